@@ -20,7 +20,7 @@ from coupling.mesh.shapes.section import extruded
 from coupling.model.model import Body
 from coupling.press.choice import COARSE_SECTION, FINE_SECTION
 from coupling.press.free_sheet import FreeSheet
-from coupling.press.sheet import Sheet
+from coupling.press.sheet import Sheet, SheetCells
 from coupling.sources import USER
 
 MODULUS, POISSON, EXPANSION, YIELD = 70e3, 0.33, 23.6e-6, 100.0  # MPa
@@ -55,8 +55,9 @@ def by_free_sheet(both_sides: bool, points: int) -> tuple[np.ndarray, np.ndarray
         "alloy", **{k: constant(v, ANY_TEMPERATURE, USER) for k, v in values.items()}
     )
     laminate = laminate_of(mesh, 0)
-    sheet = Sheet(laminate, Body("sheet", material, HOT + 273.15), True, False, points)
-    free = FreeSheet(sheet, sheet.at_rest())
+    body = Body("sheet", material, HOT + 273.15)
+    sheet = Sheet(SheetCells.of(laminate, points), body, True, False)
+    free = FreeSheet(laminate, sheet, sheet.at_rest())
     for fourier in FOURIER:
         free.advance(273.15 + celsius(nodes[:, 2], fourier, both_sides))
     x, y, _ = laminate.middle.T

@@ -26,6 +26,15 @@ class Layout:
         return np.argsort(self.rows)
 
 
+def without_empty_columns(matrix: csr_array) -> tuple[Indices, csr_array]:
+    """The columns that have entries, and the matrix of just those."""
+    used = np.zeros(matrix.shape[1], bool)
+    used[matrix.indices] = True
+    columns = (np.cumsum(used, dtype=matrix.indices.dtype) - 1)[matrix.indices]
+    shape = matrix.shape[0], int(used.sum())
+    return np.flatnonzero(used), csr_array((matrix.data, columns, matrix.indptr), shape)
+
+
 def distributed_matrix(rows: csr_array, own_columns: int, ranks: Ranks) -> PETSc.Mat:
     """From this rank's rows. It multiplies vectors of which this rank owns `own_columns` values."""
     return PETSc.Mat().createAIJ(

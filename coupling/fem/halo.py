@@ -1,4 +1,4 @@
-"""The unknowns of other ranks that this rank's rows refer to."""
+"""The values of other ranks that this rank needs."""
 
 import numpy as np
 from mpi4py import MPI
@@ -20,10 +20,7 @@ class Halo:
         self.ghosts = np.zeros(0, dtype=int)
         if not ranks.alone:
             self.ghosts = np.unique(np.concatenate([c[~self._owns(c)] for c in columns]))
-            owner = np.searchsorted(self.starts, self.ghosts, "right") - 1
-            remote = np.column_stack([owner, self.ghosts - self.starts[owner]])
-            self._forest = PETSc.SF().create(ranks.comm)
-            self._forest.setGraph(size, None, remote.astype(PETSc.IntType).ravel())
+            self._forest = _star_forest(self.starts, self.ghosts, ranks)
 
     def ghosted(self) -> Array:
         return np.zeros(self.size + len(self.ghosts))
@@ -52,3 +49,32 @@ class Halo:
 
     def _owns(self, columns: Indices) -> np.ndarray:
         return (columns >= self.first) & (columns < self.first + self.size)
+
+
+class Gather:
+    """Some rows of an array that is spread over the ranks, wherever they are."""
+
+    def __init__(self, size: int, rows: Indices, ranks: Ranks) -> None:
+        """This rank holds `size` rows. The `rows` that it wants are counted over all ranks."""
+        self.ranks, self._rows = ranks, rows
+        if not ranks.alone:
+            self._forest = _star_forest(np.cumsum([0, *ranks.comm.allgather(size)]), rows, ranks)
+
+    def __call__(self, held: Array) -> Array:
+        if self.ranks.alone:
+            return held[self._rows]
+        if held.ndim > 1:
+            return np.column_stack([self(column) for column in held.T])
+        wanted = np.empty(len(self._rows))
+        exchange = MPI.DOUBLE, np.ascontiguousarray(held, dtype=float), wanted, MPI.REPLACE
+        self._forest.bcastBegin(*exchange)
+        self._forest.bcastEnd(*exchange)
+        return wanted
+
+
+def _star_forest(starts: Indices, wanted: Indices, ranks: Ranks) -> PETSc.SF:
+    owner = np.searchsorted(starts, wanted, "right") - 1
+    remote = np.column_stack([owner, wanted - starts[owner]]).astype(PETSc.IntType)
+    forest = PETSc.SF().create(ranks.comm)
+    forest.setGraph(int(np.diff(starts)[ranks.comm.rank]), None, remote.ravel())
+    return forest

@@ -2,17 +2,19 @@
 
 import time
 from collections.abc import Callable
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coupling.arrays import Array
+from coupling.arrays import Array, Indices
 from coupling.errors import InputError, SolverError
 
 if TYPE_CHECKING:
     from mpi4py import MPI
 
+_SHARED_ERRORS = InputError, SolverError, OSError, MemoryError
 _BUSY_WAIT = 2e-3
 """Seconds, after which a rank that waits for the first one leaves its core to others."""
 _OVERSLEEP = 0.02
@@ -22,9 +24,11 @@ _OVERSLEEP = 0.02
 class Ranks:
     """Every rank calls each method. A reduction gives all of them the same result."""
 
-    def __init__(self, comm: "MPI.Intracomm") -> None:
+    def __init__(self, comm: "MPI.Intracomm | None" = None) -> None:
+        """Without `comm`, this rank is alone."""
         from mpi4py import MPI
 
+        comm = MPI.COMM_SELF if comm is None else comm
         self.comm, self.alone, self.leads = comm, comm.size == 1, comm.rank == 0
         self._sum, self._max, self._in_place = MPI.SUM, MPI.MAX, MPI.IN_PLACE
 
@@ -48,6 +52,14 @@ class Ranks:
         """In size."""
         return self.max(np.abs(values), 0.0)
 
+    def any(self, holds: object) -> bool:
+        return bool(holds if self.alone else self.maxima(bool(holds)))
+
+    def worst(self, values: Array, describe: Callable[[int], str]) -> tuple[float, str]:
+        """The largest value, and what its rank says of its index."""
+        found = [(float(values.max()), describe(int(values.argmax())))] if len(values) else []
+        return max(found if self.alone else chain(*self.comm.allgather(found)))
+
     def joined[T: np.ndarray](self, local: T) -> T:
         """Every rank's rows, one rank after the other."""
         return local if self.alone else np.concatenate(self.comm.allgather(local))  # type: ignore[return-value]
@@ -55,6 +67,25 @@ class Ranks:
     def gathered(self, local: np.ndarray) -> np.ndarray:
         """The same on the first rank, and no rows on the others."""
         return local if self.alone else np.concatenate(self.comm.gather(local) or [local[:0]])
+
+    def whole(self, local: Array, rows: Indices) -> Array:
+        """On the first rank the array of which each rank has these `rows`, and no rows elsewhere.
+        Several ranks may have the same row."""
+        values, rows = self.gathered(local), self.gathered(rows)
+        return values[np.unique(rows, return_index=True)[1]]
+
+    def each[T](self, work: Callable[[], T]) -> T:
+        """Every rank does its own work, which sends no message. An error reaches all of them."""
+        if self.alone:
+            return work()
+        result: Any = None
+        try:
+            result, failure = work(), None
+        except _SHARED_ERRORS as error:
+            failure = error
+        if self.any(failure):
+            raise next(filter(None, self.comm.allgather(failure)))
+        return result
 
     def first[T](self, work: Callable[[], T]) -> T:
         """The first rank does the work. Every rank gets the result, or the error."""
@@ -67,7 +98,7 @@ class Ranks:
         result, failure = None, None
         try:
             result = work() if self.leads else None
-        except (InputError, SolverError, OSError, MemoryError) as error:
+        except _SHARED_ERRORS as error:
             failure = error
         self._meet()
         if (failure := self.comm.bcast(failure)) is not None:

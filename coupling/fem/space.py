@@ -14,6 +14,7 @@ from coupling.arrays import Array, Indices
 from coupling.fem.algebra import Layout
 from coupling.fem.domain import Domain
 from coupling.fem.first_run import compile_what_is_missing
+from coupling.fem.halo import Gather
 from coupling.fem.partition import Partition
 from coupling.fem.ranks import Ranks
 from coupling.mesh.mesh import Mesh
@@ -59,6 +60,12 @@ class Space:
             ]
 
         return self.ranks.dealt(parts)
+
+    def at(self, nodes: Indices) -> Gather:
+        """What takes a field's values at any nodes of the mesh. Each rank names its own."""
+        asked = self.ranks.comm.gather(nodes) or []
+        dofs = self.ranks.dealt(lambda: [self.partition.dof_of_node[some] for some in asked])
+        return Gather(self.size, dofs, self.ranks)
 
     def whole(self, field: Array) -> Array:
         """On the first rank all the values, in the order of the mesh's nodes. Elsewhere none."""

@@ -33,6 +33,8 @@ class Snapshot:
                 if field.location.distributed:
                     rows = np.stack(value, axis=1) if field.series else value
                     snapshot.distributed[field.name] = rows, layouts[field.location]
+                elif field.rows is not None:
+                    snapshot.replicated[field.name] = ranks.whole(value, field.rows)
                 else:
                     whole = reductions.get(field.location, np.asarray)(value)
                     snapshot.replicated[field.name] = whole
@@ -48,9 +50,9 @@ def restored(
     """The state with the stored values. A field that is not stored keeps its first value."""
 
     def value(field: Field) -> Any:
-        if field.location is Location.FIRST and not ranks.leads:
-            return state[field.name]
         whole = stored[field.name]
+        if field.rows is not None:
+            return whole[field.rows]
         if field.location.distributed:
             rows = np.array(whole[layouts[field.location].rows])
             return tuple(part.copy() for part in rows.swapaxes(0, 1)) if field.series else rows

@@ -40,13 +40,7 @@ class Mortar:
             diags_array(1 / self.area) @ self._sides[0][1].T @ diags_array(self.overlap.weight)
         ).tocsr()
 
-    def at_points(self, by_node: Array) -> Array:
-        return self._sides[0][1] @ by_node
-
-    def smoothed(self, pressure: Array) -> Array:
-        """The pressure at the points. The finer side feels each kink of the coarser side's facets;
-        means over the touching part of those facets take that ripple out, and keep the force."""
-        coarse, weight = self._sides[1][1], self.overlap.weight
-        touching = self.at_points((pressure > 0).astype(float))
-        force, area = (coarse.T @ (weight * v) for v in (self.at_points(pressure), touching))
-        return touching * (coarse @ (force / np.maximum(area, 1e-300)))
+    @property
+    def hats(self) -> list[csr_array]:
+        """The shape functions at the points: of the `nodes`, and then of the other side's."""
+        return [hats for _, hats in self._sides]

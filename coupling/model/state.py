@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from coupling.arrays import Array
+from coupling.arrays import Array, Indices
 
 type Changes = Mapping[str, Any]
 """New values of some fields, by name."""
@@ -26,7 +26,7 @@ class Location(Enum):
     BLANK = "a row for each of this rank's nodes in the blank"
     POINTS = "a row for each of this rank's quadrature points on the interfaces"
     REPLICATED = "all of it, the same on every rank"
-    FIRST = "all of it on the first rank, and nothing on the others"
+    SUBSTRUCTURE = "the field's `rows`, of which other ranks may have some too"
     SUMMED = "this rank's share of a sum"
     LARGEST = "this rank's candidate for a maximum"
 
@@ -51,6 +51,8 @@ class Field:
     paraview: bool = False
     series: bool = False
     """Whether the value is a tuple of like arrays, which starts empty and may grow."""
+    rows: Indices | None = None
+    """For a field on this rank's substructure: which rows of the whole it has."""
 
     def __post_init__(self) -> None:
         if self.paraview and (self.series or not self.location.distributed):

@@ -41,6 +41,10 @@ class Bodies:
         entries = local.data, local.indices + self.starts[body], local.indptr
         return csr_array(entries, (local.shape[0], self.starts[-1]))
 
+    @property
+    def laminates(self) -> list[Laminate]:
+        return [mesh for mesh in self.meshes if isinstance(mesh, Laminate)]
+
     def is_sheet(self, body: int) -> bool:
         return isinstance(self.meshes[body], Laminate)
 

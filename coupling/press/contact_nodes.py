@@ -1,15 +1,18 @@
 """An interface's contact nodes: its mortar, on the meshes of the mechanics."""
 
+from collections.abc import Sequence
 from copy import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csr_array, diags_array, eye_array
+from scipy.sparse import csr_array, diags_array, eye_array, vstack
 from scipy.spatial import KDTree
 
-from coupling.arrays import Array
+from coupling.arrays import Array, Indices
+from coupling.fem.algebra import without_empty_columns
+from coupling.materials.material import Use
 from coupling.mesh.mortar import Mortar
-from coupling.model.model import Interface
+from coupling.model.model import Interface, Model
 from coupling.press.bodies import Bodies
 
 _NEIGHBOURS = 6
@@ -63,18 +66,87 @@ class ContactNodes:
         shape = tuple(len(axes) * count for count in self._apart.shape)
         return csr_array((entries.ravel(), (rows.ravel(), columns.ravel())), shape)
 
-    def missed_gap(self, slip: Array) -> Array:
-        """What sliding around a curved face would add to each gap, which fixed pairs leave out:
-        half the slip times the turn of the normal along it. `slip` is in the nodes' frames."""
-        count = min(_NEIGHBOURS + 1, len(slip))
-        near = KDTree(self.position).query(self.position, list(range(1, count + 1)))[1]
-        way, turn = (values[near] - values[:, None] for values in (self.position, self.frame[:, 0]))
-        slip = np.einsum("ni,nij->nj", slip, self.frame[:, 1:])
-        along = np.linalg.pinv(way, rcond=0.3).swapaxes(1, 2) @ slip[:, :, None]
-        return np.abs(np.einsum("nk,nki,ni->n", along[:, :, 0], turn, slip)) / 2
+
+@dataclass(frozen=True, eq=False)
+class ContactRows:
+    """A row for each contact node of all interfaces, one after the other, or for some of them."""
+
+    interface: Indices
+    area: Array
+    frame: Array
+    position: Array
+    drawn_gap: Array
+    modulus_per_cell: Array
+    nodes: Indices
+    """Of the model's mesh."""
+    softer_face: csr_array
+    """From the temperatures at those `nodes` to the ones that set the closure."""
+
+    @classmethod
+    def of(cls, model: Model, each: Sequence[ContactNodes]) -> "ContactRows":
+        area, frame, position, drawn_gap = (
+            np.concatenate([getattr(nodes, name) for nodes in each])
+            for name in ("area", "frame", "position", "drawn_gap")
+        )
+        return cls(
+            np.repeat(np.arange(len(each)), [len(nodes.area) for nodes in each]),
+            *(area, frame, position, drawn_gap),
+            np.concatenate([_modulus_per_cell(model, nodes) for nodes in each]),
+            *without_empty_columns(vstack([_softer_face(model, nodes) for nodes in each], "csr")),
+        )
+
+    def part(self, rows: Indices) -> "ContactRows":
+        used, softer_face = without_empty_columns(self.softer_face[rows])
+        return ContactRows(
+            self.interface[rows],
+            self.area[rows],
+            self.frame[rows],
+            self.position[rows],
+            self.drawn_gap[rows],
+            self.modulus_per_cell[rows],
+            self.nodes[used],
+            softer_face,
+        )
+
+
+def missed_gap(position: Array, frame: Array, slip: Array) -> Array:
+    """What sliding around a curved face would add to each gap of an interface, which fixed pairs
+    leave out: half the slip times the turn of the normal along it. `slip` is in the `frame`."""
+    count = min(_NEIGHBOURS + 1, len(slip))
+    near = KDTree(position).query(position, list(range(1, count + 1)))[1]
+    way, turn = (values[near] - values[:, None] for values in (position, frame[:, 0]))
+    slip = np.einsum("ni,nij->nj", slip, frame[:, 1:])
+    along = np.linalg.pinv(way, rcond=0.3).swapaxes(1, 2) @ slip[:, :, None]
+    return np.abs(np.einsum("nk,nki,ni->n", along[:, :, 0], turn, slip)) / 2
 
 
 def _frames(normal: Array) -> Array:
     """For each node, orthonormal rows of which the first is the normal."""
     tangents = np.linalg.svd(normal[:, None])[2][:, 1:]
     return np.concatenate([normal[:, None], tangents], axis=1)
+
+
+def _modulus_per_cell(model: Model, nodes: ContactNodes) -> Array:
+    mesh, sides = model.mesh, list(nodes.interface.bodies)
+    bodies = [model.bodies[side] for side in sides]
+    modulus = min(float(Use(b.material, "youngs_modulus").data(b.temperature)) for b in bodies)
+    cell = np.full(len(nodes.area), mesh.thicknesses[sides].min())
+    if mesh.dimension > 1:
+        size = nodes.area / np.maximum(mesh.breadth(nodes.position), 1e-12)
+        cell = np.clip(
+            size ** (1 / (mesh.dimension - 1)),
+            np.median(size) ** (1 / (mesh.dimension - 1)) / 10,
+            None,
+        ).clip(max=cell)
+    return modulus / cell
+
+
+def _softer_face(model: Model, nodes: ContactNodes) -> csr_array:
+    """The blank's face, or else that of the body which starts hotter."""
+    a, b = nodes.interface.bodies
+    on_b = (b in model.blanks, model.bodies[b].temperature) > (
+        a in model.blanks,
+        model.bodies[a].temperature,
+    )
+    overlap = nodes.interface.overlap
+    return csr_array(nodes.mortar.mean @ (overlap.trace_b if on_b else overlap.trace_a))

@@ -8,7 +8,9 @@ import numpy as np
 
 from coupling.arrays import Array
 from coupling.fem.heat.points import Points
+from coupling.fem.mechanics.contact_term import ContactResponse
 from coupling.fem.space import Space
+from coupling.mesh.laminate import Laminate
 from coupling.metallurgy.phases import Phases
 from coupling.model.model import Model
 from coupling.model.part import SteelBlank, phases_of
@@ -16,38 +18,56 @@ from coupling.model.shape import Shape
 from coupling.model.stages import Load, Stage
 from coupling.model.state import Changes, Field, Location, SimulationState
 from coupling.press.assembly import Assembly
-from coupling.press.increment import Increment, at_rest
+from coupling.press.bodies import bodies_of
+from coupling.press.contact_nodes import ContactNodes, ContactRows
+from coupling.press.increment import Increment
 from coupling.press.loads import drive
 from coupling.press.press import Press, PressResponse
 from coupling.press.release import cold_shape
+from coupling.press.spreading import Spreading
+from coupling.press.substructure import Substructure
 
 _LOOSEST = 1.0
 """Kelvin. A wider tolerance does not loosen the contact that a verdict rests on."""
 _NOTABLE_THINNING = 0.1
 _NOTABLE_GAP = 20e-6
 """Metres: about what the waviness takes up."""
+_DRIVE: dict[str, Any] = {
+    "time": 0.0,
+    "reached": np.zeros(2),
+    "by_stroke": False,
+    "ramp_from": np.full(3, np.nan),
+}
+"""The first values of the fields that all ranks have."""
 
 
 class ViscoplasticPress(Press):
     """A sheet that flows, between thermoelastic tools, in compliant contact with friction.
 
-    The mechanics have far fewer unknowns than the heat, so the first rank solves them alone.
-    Only that rank has the whole model, the whole temperature and the press's fields.
+    The first rank assembles the mechanics and deals them out. Each rank then solves its own
+    substructure, and holds the press's fields on it.
     """
 
     viscoplastic = True
 
     def __init__(
-        self, model: Model, space: Space, points: Points, earlier: Assembly | None = None
+        self, model: Model, space: Space, points: Points, earlier: "ViscoplasticPress | None" = None
     ) -> None:
         self._model, self._space, self._points = model, space, points
         self._tolerance = min(model.tolerance, _LOOSEST)
         self._steel = (
             SteelBlank(model.part, space.nodes) if model.part and model.part.is_steel else None
         )
-        initial = space.ranks.only_first(lambda: self._assemble(earlier)) or {}
-        self._names = space.ranks.first(lambda: list(initial))
-        self.fields = [Field(f"press.{k}", Location.FIRST, initial.get(k, 0)) for k in self._names]
+        if earlier is None:
+            self._assemble()
+        else:
+            self._take_over(earlier)
+        at_rest = self.structure.at_rest()
+        at_rest["solution_rate"] = at_rest["solution"]
+        self.fields = [
+            Field(f"press.{name}", Location.SUBSTRUCTURE, value, rows=rows)
+            for name, (value, rows) in at_rest.items()
+        ] + [Field(f"press.{name}", Location.REPLICATED, value) for name, value in _DRIVE.items()]
 
     def solve(
         self,
@@ -64,17 +84,17 @@ class ViscoplasticPress(Press):
         ) and not any(stage.load(time)):
             nothing = np.zeros(self._points.count)
             return PressResponse(nothing, nothing, {"press.reached": np.zeros(2)})
-        past, whole = self.past(accepted), self._space.whole(temperature)
         fractions = None
         if self._steel is not None:
-            phases = self._steel.after(accepted, time, temperature)
-            fractions = self._space.whole(self._steel.spread(phases.fractions))
-        fields, contact, forces = self._space.ranks.only_first(
-            lambda: self._advance(past, whole, fractions, stage, time, guess)
-        ) or ({}, [], None)
-        force = self._space.ranks.first(lambda: forces)
-        pressure, gap = (self._points.local(columns[:, k] for columns in contact) for k in (0, 1))
-        return PressResponse(pressure, gap, {f"press.{k}": v for k, v in fields.items()}, force)
+            fractions = self._steel.spread(self._steel.after(accepted, time, temperature).fractions)
+        past, interfaces = self.past(accepted), self.structure.interfaces
+        fields, contact = self._advance(past, temperature, fractions, stage, time, guess)
+        gap = interfaces.gap(contact, interfaces.closed(stage.closed))
+        return PressResponse(
+            *self._at_points(contact.pressure, gap, interfaces.hard_interfaces),
+            {f"press.{name}": value for name, value in fields.items()},
+            interfaces.forces(contact),
+        )
 
     def for_a_guess(self, tolerance: float) -> Press:
         rough = copy(self)
@@ -82,66 +102,80 @@ class ViscoplasticPress(Press):
         return rough
 
     def forget(self) -> None:
-        if self._space.ranks.leads:
-            self.assembly.solver.forget()
+        self.structure.solver.forget()
 
     def cold_shape(self, state: SimulationState, temperature: Array) -> Shape | None:
-        model, whole, phases = self._model, self._space.whole(temperature), None
-        if self._steel is not None and model.part is not None:
-            spread = map(self._steel.spread, phases_of(state))
-            phases = Phases(*map(self._space.whole, spread))
-
-        def released() -> Shape | None:
-            sheets = self.assembly.sheets
-            if {sheet.laminate.body for sheet in sheets} != set(model.blanks):
-                return None
-            of_part = phases.rows(model.part.nodes) if phases and model.part else None
-            return cold_shape(model, sheets, self.past(state), whole, of_part)
-
+        model, ranks = self._model, self._space.ranks
+        sheets = {sheet.cells.body for sheet in self.structure.sheets}
         has_shape = self.viscoplastic and model.blanks and model.mesh.dimension > 1
-        return self._space.ranks.first(released) if has_shape else None
+        if not has_shape or sheets != set(model.blanks):
+            return None
+        whole, phases = self._space.whole(temperature), None
+        if self._steel is not None:
+            phases = Phases(*map(self._space.whole, map(self._steel.spread, phases_of(state))))
+        past = {
+            field.name.removeprefix("press."): ranks.whole(state[field.name], field.rows)
+            for field in self.fields
+            if field.rows is not None
+        }
 
-    def varied(self, model: Model) -> Press:
-        earlier = self.assembly if self._space.ranks.leads else None
-        return type(self)(model, self._space, self._points, earlier)
+        def released() -> Shape:
+            of_part = phases.rows(model.part.nodes) if phases and model.part else None
+            return cold_shape(model, self._laminates, past, whole, of_part)
+
+        return ranks.first(released)
+
+    def varied(self, model: Model) -> Press | None:
+        if self._space.ranks.alone and self.structure.suits(model):
+            return type(self)(model, self._space, self._points, self)
+        return None
 
     def past(self, state: SimulationState) -> Changes:
-        return {name: state[f"press.{name}"] for name in self._names}
+        return {field.name.removeprefix("press."): state[field.name] for field in self.fields}
 
     def warnings(self, state: SimulationState) -> list[str]:
-        return self._space.ranks.first(lambda: list(self._beyond_small_motions(self.past(state))))
+        return list(self._beyond_small_motions(self.past(state)))
 
     def _beyond_small_motions(self, fields: Changes) -> Iterator[str]:
-        for lost, where in (sheet.thinning(fields) for sheet in self.assembly.sheets):
+        for lost, where in (sheet.thinning(fields) for sheet in self.structure.sheets):
             if lost > _NOTABLE_THINNING:
                 yield (
                     f"The press thins the sheet by {100 * lost:.0f} % at {where}, which small "
                     "strains cannot describe. Lower the load, or give the formed shape as the "
                     "geometry."
                 )
-        interfaces = self.assembly.interfaces
         if self._model.mesh.dimension > 1:
-            missed = interfaces.missed_gap(fields["anchor"])
-            if missed.max() > _NOTABLE_GAP:
-                where = interfaces.where(int(missed.argmax()))
+            missed, where = self.structure.interfaces.missed_gap(fields["anchor"])
+            if missed > _NOTABLE_GAP:
                 yield (
                     f"The sheet slides so far around a radius {where} that the gap there may be "
-                    f"{missed.max() * 1e6:.0f} µm off. Check the friction."
+                    f"{missed * 1e6:.0f} µm off. Check the friction."
                 )
 
-    def _assemble(self, earlier: Assembly | None) -> dict[str, Any]:
-        if earlier is not None and earlier.suits(self._model):
-            self.assembly = earlier.varied(self._model)
-        else:
-            self.assembly = Assembly(self._model, self.viscoplastic)
-        initial = at_rest(self.assembly)
-        return initial | {
-            "solution_rate": 0 * initial["solution"],
-            "time": 0.0,
-            "reached": np.zeros(2),
-            "by_stroke": False,
-            "ramp_from": np.full(3, np.nan),
-        }
+    def _assemble(self) -> None:
+        model, ranks = self._model, self._space.ranks
+        self._laminates: list[Laminate] = []
+        self._nodes: list[ContactNodes] = []
+
+        def shares() -> list[Assembly]:
+            bodies = bodies_of(model, compliant=self.viscoplastic)
+            self._laminates = bodies.laminates
+            self._nodes = [ContactNodes(interface, bodies) for interface in model.interfaces]
+            return Assembly.of(model, bodies, self._nodes).shares(ranks.comm.size)
+
+        self.structure: Substructure = Substructure(
+            model, ranks.dealt(shares), self._space, self.viscoplastic
+        )
+        mortars, held = [nodes.mortar for nodes in self._nodes], self.structure.contact_rows
+        self._at_points: Spreading = Spreading(mortars, held, self._points, ranks)
+        if not ranks.alone:
+            self._nodes = []  # only `varied` needs them
+
+    def _take_over(self, earlier: "ViscoplasticPress") -> None:
+        model = self._model
+        self._nodes = list(map(ContactNodes.varied, earlier._nodes, model.interfaces))
+        self._laminates, self._at_points = earlier._laminates, earlier._at_points
+        self.structure = earlier.structure.varied(model, ContactRows.of(model, self._nodes))
 
     def _advance(
         self,
@@ -151,10 +185,11 @@ class ViscoplasticPress(Press):
         stage: Stage,
         time: float,
         guess: PressResponse | None,
-    ) -> tuple[dict[str, Any], list[Array], Array]:
+    ) -> tuple[dict[str, Any], ContactResponse]:
+        ranks = self._space.ranks
         ramp_from, elapsed = _ramp_from(past, stage, time), max(time - past["time"], 0)
-        if time == 0 and not past["solution"].any():
-            for sheet in self.assembly.sheets:
+        if time == 0 and not ranks.any(past["solution"].any()):
+            for sheet in self.structure.sheets:
                 past = {**past, **sheet.formed(temperature, fractions)}
         start = past["solution"] + elapsed * past["solution_rate"]
         if guess is not None and (tried := guess.fields["press.time"] - past["time"]) > 0:
@@ -163,9 +198,9 @@ class ViscoplasticPress(Press):
             )
         loads = drive(self._model, stage.ramped_from(ramp_from), time)
         increment = Increment(
-            self.assembly, past, temperature, stage.closed, loads, elapsed, fractions
+            self.structure, past, temperature, stage.closed, loads, elapsed, fractions
         )
-        extrapolated = guess is None and bool(elapsed and past["solution_rate"].any())
+        extrapolated = guess is None and elapsed > 0 and ranks.any(past["solution_rate"].any())
         fields, contact = increment.solve(start, self._tolerance, extrapolated)
         smooth = elapsed > 0 and time not in stage.landings
         fields |= {
@@ -175,9 +210,7 @@ class ViscoplasticPress(Press):
             "by_stroke": stage.by_stroke,
             "ramp_from": np.array(ramp_from),
         }
-        interfaces = self.assembly.interfaces
-        gap = interfaces.gap(contact, interfaces.closed(stage.closed))
-        return fields, interfaces.at_points(contact.pressure, gap), interfaces.forces(contact)
+        return fields, contact
 
 
 class ElasticPress(ViscoplasticPress):

@@ -27,8 +27,8 @@ _SUPPORT_MODULUS = 1e14
 class FreeSheet:
     """It goes through temperatures and phases in turn, from the `fields` that the press left."""
 
-    def __init__(self, sheet: Sheet, fields: Changes) -> None:
-        self.sheet, self.fields, laminate = sheet, fields, sheet.laminate
+    def __init__(self, laminate: Laminate, sheet: Sheet, fields: Changes) -> None:
+        self.laminate, self.sheet, self.fields = laminate, sheet, fields
         mirrors = _mirror_rows(laminate)
         motions = _rigid_motions(laminate)
         resisted = mirrors @ motions
@@ -44,7 +44,7 @@ class FreeSheet:
             csr_array(_SUPPORT_MODULUS * laminate.thickness * supports.T @ supports),
             [BlockOperator(strain_operator(laminate), MEASURES)],
         )
-        self._solver = LinearSolver(self._stiffness, len(motions))
+        self._solver = LinearSolver(self._stiffness)
         self.displacement = np.zeros(len(motions))
         self._enhanced = np.zeros((len(sheet.volumes), sheet.section.enhanced))
         self.stress = np.zeros((*sheet.volumes.shape, 6))

@@ -12,8 +12,8 @@ from coupling.errors import SolverError
 from coupling.fem.mechanics.contact_term import ContactResponse
 from coupling.fem.mechanics.equilibrium import Equilibrium, Iterate, Term
 from coupling.model.state import Changes
-from coupling.press.assembly import Assembly
 from coupling.press.loads import Drive
+from coupling.press.substructure import Substructure
 
 MAX_NEWTON_ITERATIONS = 150
 _PATIENCE, _SOFTEST, _ROUGH = 12, 1e-5, 0.3
@@ -53,27 +53,10 @@ class _Springs:
         return self.stiffness[:, :, None], None
 
 
-def _full_share(multiplier: Array) -> float:
-    return float(np.clip(multiplier.max() / _FULL_PENALTY_FROM, 10 * _SOFTEST, 1))
-
-
-def at_rest(assembly: Assembly) -> dict[str, Any]:
-    """The first values of the fields. `solution` has the unknowns, each sheet's enhanced strains,
-    and the multipliers of hard contact."""
-    nodes = len(assembly.interfaces.area)
-    enhanced = sum(len(sheet.volumes) * sheet.section.enhanced for sheet in assembly.sheets)
-    return {
-        "solution": np.zeros(assembly.size + enhanced + nodes),
-        "anchor": np.zeros((nodes, assembly.model.mesh.dimension)),
-        "deepest": np.zeros(nodes),
-        **{name: value for sheet in assembly.sheets for name, value in sheet.at_rest().items()},
-    }
-
-
 class Increment:
     def __init__(
         self,
-        assembly: Assembly,
+        structure: Substructure,
         past: Changes,
         temperature: Array,
         closed: frozenset[str],
@@ -81,16 +64,17 @@ class Increment:
         duration: float,
         fractions: Array | None = None,
     ) -> None:
-        self._fractions = fractions
-        self._assembly, self._past, self._interfaces = assembly, past, assembly.interfaces
+        self._fractions, self._ranks = fractions, structure.ranks
+        self._structure, self._past, self._interfaces = structure, past, structure.interfaces
         self._closed = self._interfaces.closed(closed)
-        self._faces = self._interfaces.softer_face @ temperature
-        self._load = assembly.thermal_load(temperature)
+        self._faces = self._interfaces.softer_face(temperature)
+        self._load = structure.thermal_load(temperature)
         forces, stiffness = -np.array(drive.forces)[:, None], np.zeros((len(drive.forces), 1))
-        stiffness[0] = 0 if drive.stroke is None else _RAM_STIFFNESS * assembly.stiffest
-        self._springs = _Springs(forces, stiffness, drive.stroke or 0.0)
+        stiffness[0] = 0 if drive.stroke is None else _RAM_STIFFNESS * structure.stiffest
+        own, self._by_stroke = structure.travel_rows, drive.stroke is not None
+        self._springs = _Springs(forces[own], stiffness[own], drive.stroke or 0.0)
         self._sheets = [
-            sheet.term(temperature, past, duration, fractions) for sheet in assembly.sheets
+            sheet.term(temperature, past, duration, fractions) for sheet in structure.sheets
         ]
 
     def solve(
@@ -99,15 +83,15 @@ class Increment:
         """The new fields, and the contact. `start` is a guess at the solution. If it is
         `extrapolated`, it may overshoot a motion that is slowing down."""
         precision = _PRECISION_PER_KELVIN * tolerance + 1e-7
-        self._left, self._miss = MAX_NEWTON_ITERATIONS, np.zeros(1)
-        hard = self._interfaces.hard
-        patience = _PATIENCE if hard.any() else self._left
-        solved = self._uzawa(start, precision, 1.0, patience, extrapolated and not hard.any())
-        if solved is None and hard.any():
+        self._left, self._miss = MAX_NEWTON_ITERATIONS, np.zeros(len(self._closed))
+        hard, any_hard = self._interfaces.hard, self._interfaces.any_hard
+        patience = _PATIENCE if any_hard else self._left
+        solved = self._uzawa(start, precision, 1.0, patience, extrapolated and not any_hard)
+        if solved is None and any_hard:
             solved = self._uzawa(start, precision, _SOFTEST, self._left)
         if solved is None:
             raise SolverError(
-                f"the contact did not converge {self._interfaces.where(int(self._miss.argmax()))}. "
+                f"the contact did not converge {self._interfaces.where_largest(self._miss)}. "
                 "Check that the closed interfaces can carry the load from press.moving to "
                 "press.fixed, and that the sheet can bear it"
             )
@@ -128,9 +112,10 @@ class Increment:
         A soft penalty finds the active set from afar, where a stiff one finds a node at a time."""
         unknowns, enhanced, multiplier = self._unpacked(start)
         while True:
-            share = min(share, _full_share(multiplier))
+            full = self._full_share(multiplier)
+            share = min(share, full)
             equilibrium = self._equilibrium(multiplier, share)
-            loose = precision if share == _full_share(multiplier) else max(precision, _ROUGH)
+            loose = precision if share == full else max(precision, _ROUGH)
             first = equilibrium.at(unknowns, enhanced)
             if extrapolated:
                 past = equilibrium.at(*self._unpacked(self._past["solution"])[:2])
@@ -146,9 +131,12 @@ class Increment:
             earlier, multiplier = multiplier, contact.pressure * self._interfaces.hard
             # The update is what the bodies still overlap by, times the penalty.
             met = np.abs(multiplier - earlier) <= precision * self._scale(contact)
-            if met.all() and share == _full_share(earlier):
+            if share == full and not self._ranks.any(not met.all()):
                 return iterate
             share *= 10
+
+    def _full_share(self, multiplier: Array) -> float:
+        return float(np.clip(self._ranks.max(multiplier) / _FULL_PENALTY_FROM, 10 * _SOFTEST, 1))
 
     def _newton(
         self, equilibrium: Equilibrium, iterate: Iterate, precision: float, patience: int
@@ -158,55 +146,55 @@ class Increment:
             self._left -= 1
             self._miss = self._change(iterate.responses[0], following.responses[0])
             iterate = following
-            if not np.abs(iterate.unknowns).max() < self._assembly.model.mesh.size + 0.01:
+            if self._ranks.largest(iterate.unknowns) > self._structure.extent + 0.01:
                 break
             # A shortened step hides how far the whole one would have gone.
             before, size = size, self._size(self._miss) / min(iterate.length, 1)
             contraction = np.clip(size / before, _BEST_CONTRACTION, 1)
-            settled = size * (1 if self._interfaces.hard.any() else contraction) < precision
+            settled = size * (1 if self._interfaces.any_hard else contraction) < precision
             if settled and self._balanced(equilibrium, iterate, precision):
                 return iterate
         self._fields(iterate)  # A crushed sheet is the likelier cause, if there is one.
         return None
 
     def _enhanced(self, iterate: Iterate) -> list[Array]:
-        operators = self._assembly.stiffness.operators
+        operators = self._structure.stiffness.operators
         return [z[:, op.width :] for z, op in zip(iterate.measures, operators, strict=True)]
 
     def _equilibrium(self, multiplier: Array, share: float) -> Equilibrium:
         past = self._past["anchor"], self._past["deepest"]
         contact = self._interfaces.term(self._closed, self._faces, *past, multiplier, share)
         terms: list[Term] = [contact, self._springs, *self._sheets]
-        return Equilibrium(self._assembly.stiffness, self._assembly.solver, terms, self._load)
+        return Equilibrium(self._structure.stiffness, self._structure.solver, terms, self._load)
 
     def _damp(self, tangents: list[Array], residual: Array) -> None:
         """Levenberg's damping, for a tool that is still apart from the sheet. It fades with the
         tool's imbalance, and so leaves the solution as it is."""
         area = self._interfaces.area * self._closed
-        stiffness = self._imbalance(residual) / (area.sum() * _APPROACH)
+        stiffness = self._imbalance(residual) / (self._ranks.sum(area) * _APPROACH)
         tangents[0] = tangents[0] + (stiffness * area)[:, None, None] * np.eye(tangents[0].shape[1])
 
     def _imbalance(self, residual: Array) -> float:
         """The net forces on the bodies. A ram that holds a stroke takes whatever it must."""
-        by_stroke = int(self._springs.stiffness[0, 0] > 0)
-        return float(np.abs(self._assembly.translations[by_stroke:] @ residual).sum())
+        translations = self._structure.translations[int(self._by_stroke) :]
+        return float(np.abs(self._ranks.sums(translations @ residual)).sum())
 
     def _balanced(self, equilibrium: Equilibrium, iterate: Iterate, precision: float) -> bool:
         carried = np.abs(iterate.responses[0].pressure) + 1e3
-        allowed = float(self._interfaces.area @ carried)
+        allowed = self._interfaces.mean(carried) * self._interfaces.whole_area
         return self._imbalance(equilibrium.residual(iterate)) <= 0.05 * precision * allowed
 
     def _scale(self, contact: ContactResponse) -> Array:
-        mean = np.average(np.abs(contact.pressure), weights=self._interfaces.area)
+        mean = self._interfaces.mean(np.abs(contact.pressure))
         return np.abs(contact.pressure) + 0.1 * mean + _LIGHT_PRESSURE
 
     def _size(self, change: Array) -> float:
         """Its root mean square, or a share of its peak. The next increment makes good what is left
         at a single node, so that does not add up. Hard contact has no such slack."""
-        if self._interfaces.hard.any():
-            return float(change.max()) + 1e-300
-        mean_square = np.average(change**2, weights=self._interfaces.area)
-        return max(float(np.sqrt(mean_square)), _PEAK_SHARE * float(change.max()), 1e-300)
+        peak = self._ranks.max(change)
+        if self._interfaces.any_hard:
+            return peak + 1e-300
+        return max(float(np.sqrt(self._interfaces.mean(change**2))), _PEAK_SHARE * peak, 1e-300)
 
     def _change(self, before: ContactResponse, after: ContactResponse) -> Array:
         """At each contact node, relative to what matters for h."""
@@ -215,21 +203,24 @@ class Increment:
         return np.abs(after.pressure - before.pressure) / self._scale(after) + in_gap
 
     def _unpacked(self, solution: Array) -> tuple[Array, list[Array], Array]:
-        nodes, assembly = len(self._closed), self._assembly
+        nodes, structure = len(self._closed), self._structure
         shapes = [(nodes, 0), (len(self._springs.force), 0)]
-        shapes += [(len(sheet.volumes), sheet.section.enhanced) for sheet in assembly.sheets]
-        ends = assembly.size + np.cumsum([0, *(rows * columns for rows, columns in shapes)])
+        shapes += [(len(sheet.volumes), sheet.section.enhanced) for sheet in structure.sheets]
+        ends = structure.size + np.cumsum([0, *(rows * columns for rows, columns in shapes)])
         unknowns, *enhanced, multiplier = np.split(solution, ends)
         return unknowns, list(map(np.reshape, enhanced, shapes)), np.maximum(multiplier, 0)
 
     def _fields(self, iterate: Iterate) -> dict[str, Any]:
         contact, springs, *sheets = iterate.responses
+        ram = self._structure.travel_rows == 0
         fields = {
             "anchor": self._interfaces.next_anchor(iterate.measures[0], contact),
             "deepest": np.maximum(self._past["deepest"], contact.overlap * self._closed),
-            "reached": np.array([-springs.force[0, 0], iterate.measures[1][0, 0]]),
+            "reached": self._ranks.sums(
+                [-springs.force[ram].sum(), iterate.measures[1][ram].sum()]
+            ),
         }
-        for sheet, response in zip(self._assembly.sheets, sheets, strict=True):
+        for sheet, response in zip(self._structure.sheets, sheets, strict=True):
             fields |= sheet.advanced(self._past, response, self._fractions)
             lost, where = sheet.thinning(fields)
             if lost > _CRUSHED:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from coupling.arrays import Array
+from coupling.mesh.laminate import Laminate
 from coupling.metallurgy.phases import PHASES, Phases
 from coupling.metallurgy.still_air import ROOM
 from coupling.model.model import Model
@@ -13,7 +14,7 @@ from coupling.model.shape import Shape
 from coupling.model.state import Changes
 from coupling.press.choice import FINE_SECTION
 from coupling.press.free_sheet import FreeSheet
-from coupling.press.sheet import Sheet
+from coupling.press.sheet import Sheet, SheetCells
 
 _KELVIN_PER_INCREMENT, _SHARE_PER_INCREMENT = 60.0, 0.1
 """Of the cooling in air, and of the steel that transforms in it."""
@@ -22,17 +23,24 @@ _FLAT = 0.01
 
 
 def cold_shape(
-    model: Model, sheets: Sequence[Sheet], past: Changes, temperature: Array, phases: Phases | None
+    model: Model,
+    laminates: Sequence[Laminate],
+    past: Changes,
+    temperature: Array,
+    phases: Phases | None,
 ) -> Shape:
     """`temperature` is at the mesh's nodes, and `phases` at the blank's. Each piece of a blank is
     released and fitted by itself."""
     pieces = []
-    for sheet in sheets:
-        free = FreeSheet(sheet.ungripped(), past)
+    for laminate in laminates:
+        cells = SheetCells.of(laminate, model.press.section_points)
+        sheet = Sheet(cells, model.bodies[laminate.body], flows=True, gripped=False)
+        sheet.start_from(model.first_temperature, model.first_fractions)
+        free = FreeSheet(laminate, sheet, past)
         for state in _in_air(model, sheet, temperature, phases):
             free.advance(*state)
         pieces.append(best_fit(free))
-    order = np.argsort(np.concatenate([sheet.laminate.body_nodes for sheet in sheets]))
+    order = np.argsort(np.concatenate([laminate.body_nodes for laminate in laminates]))
 
     def joined(name: str) -> Array:
         return np.concatenate([getattr(piece, name) for piece in pieces])[order]
@@ -48,7 +56,7 @@ def best_fit(free: FreeSheet) -> Shape:
     machine does. Motions that those cannot tell are fitted on the whole displacement."""
     from scipy.spatial import KDTree
 
-    laminate, dimension = free.sheet.laminate, free.sheet.laminate.mesh.dimension
+    laminate, dimension = free.laminate, free.laminate.mesh.dimension
     normal = laminate.director / np.linalg.norm(laminate.director, axis=1, keepdims=True)
     weight = np.sqrt(np.bincount(laminate.cells.ravel(), laminate.corner_volumes.ravel()))
 
@@ -94,7 +102,7 @@ def _in_air(
     model: Model, sheet: Sheet, temperature: Array, phases: Phases | None
 ) -> Iterator[tuple[Array, Array | None]]:
     """The temperatures and the phase fractions at the mesh's nodes, from now until it is cold."""
-    nodes, design = sheet.laminate.body_nodes, model.part
+    nodes, design = sheet.cells.nodes, model.part
     if design is None or phases is None:  # it only unloads as its temperature evens out
         yield from ((temperature, None), (np.full(len(temperature), ROOM), None))
         return

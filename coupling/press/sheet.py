@@ -1,14 +1,19 @@
 """A sheet in the press: its solid shell, and its material at the temperatures of the moment."""
 
-from copy import copy
+from dataclasses import dataclass, replace
+from operator import itemgetter
 
 import numpy as np
 from numpy.polynomial.legendre import legvander
+from scipy.sparse import csr_array
 
-from coupling.arrays import Array
+from coupling.arrays import Array, Indices
+from coupling.fem.algebra import without_empty_columns
+from coupling.fem.halo import Gather
 from coupling.fem.mechanics.sheet_term import SheetResponse, SheetTerm
 from coupling.fem.mechanics.solid_shell import Section
 from coupling.fem.mechanics.viscoplasticity import IDENTITY, Viscoplastic
+from coupling.fem.ranks import Ranks
 from coupling.materials.expansion import ThermalStrain
 from coupling.materials.material import Use
 from coupling.mesh.laminate import Laminate
@@ -21,31 +26,73 @@ SECTION_POINTS = 3
 """Through the thickness. They carry a parabola of temperature."""
 
 
-class Sheet:
-    def __init__(
-        self,
-        laminate: Laminate,
-        body: Body,
-        flows: bool,
-        gripped: bool,
-        points: int = SECTION_POINTS,
-    ) -> None:
-        """In a plane section, a sheet that is `gripped` by friction cannot shrink along the depth,
-        as in the middle of a long part. Otherwise it follows its mean thermal strain."""
+@dataclass(frozen=True, eq=False)
+class SheetCells:
+    """The cells of a laminate, or some of them."""
+
+    body: int
+    section: Section
+    plane: bool
+    """Whether the model is a plane section."""
+    volumes: Array
+    centres: Array
+    fibres: Indices
+    """At each cell's corners."""
+    nodes: Indices
+    """Of the model's mesh."""
+    fit: csr_array
+    """From values at those `nodes` to the fibres' profiles: see `Laminate.profile_fit`."""
+
+    @classmethod
+    def of(cls, laminate: Laminate, points: int = SECTION_POINTS) -> "SheetCells":
         mesh = laminate.mesh
-        self.laminate, self.body, self.flows = laminate, body, flows and body.material.flows
-        self._plastic_strain = f"plastic_strain.{laminate.body}"
-        self.section = Section(points, uniaxial=mesh.dimension == 1)
-        self.volumes = laminate.corner_volumes.sum(axis=1, keepdims=True) * self.section.weights
-        self._free_in_depth = mesh.dimension == 2 and not mesh.axisymmetric and not gripped
-        self._thermal_strain = ThermalStrain(body.material, body.temperature)
         inside = mesh.cell_body == laminate.body
         lumped = np.bincount(
             mesh.cells[inside].ravel(), mesh.cell_volumes[inside].repeat(mesh.dimension + 1)
         )
-        self._fit = laminate.profile_fit(lumped[laminate.body_nodes], points - 1)
-        self._legendre = legvander(self.section.heights, points - 1)
-        self._transformed = f"transformed.{laminate.body}"
+        return cls(
+            laminate.body,
+            Section(points, uniaxial=mesh.dimension == 1),
+            mesh.dimension == 2 and not mesh.axisymmetric,
+            laminate.corner_volumes.sum(axis=1),
+            laminate.middle[laminate.cells].mean(axis=1),
+            laminate.cells,
+            laminate.body_nodes,
+            laminate.profile_fit(lumped[laminate.body_nodes], points - 1),
+        )
+
+    def part(self, cells: Indices) -> "SheetCells":
+        (fibres, corners), count = np.unique_inverse(self.fibres[cells]), self.section.points
+        rows = (count * fibres[:, None] + np.arange(count)).ravel()
+        used, fit = without_empty_columns(self.fit[rows])
+        volumes, centres, nodes = self.volumes[cells], self.centres[cells], self.nodes[used]
+        return replace(self, volumes=volumes, centres=centres, fibres=corners, nodes=nodes, fit=fit)
+
+
+class Sheet:
+    """This rank's cells of it. All ranks must call each method together."""
+
+    def __init__(
+        self,
+        cells: SheetCells,
+        body: Body,
+        flows: bool,
+        gripped: bool,
+        at_nodes: Gather | None = None,
+    ) -> None:
+        """In a plane section, a sheet that is `gripped` by friction cannot shrink along the depth,
+        as in the middle of a long part. Otherwise it follows its mean thermal strain. `at_nodes`
+        takes a nodal field at `cells.nodes`. Without it, fields are in the order of the mesh."""
+        self.cells, self.body, self.flows = cells, body, flows and body.material.flows
+        self._at_nodes = at_nodes or itemgetter(cells.nodes)
+        self._ranks = at_nodes.ranks if at_nodes else Ranks()
+        self._plastic_strain = f"plastic_strain.{cells.body}"
+        self.section = section = cells.section
+        self.volumes = cells.volumes[:, None] * section.weights
+        self._free_in_depth = cells.plane and not gripped
+        self._thermal_strain = ThermalStrain(body.material, body.temperature)
+        self._legendre = legvander(section.heights, section.points - 1)
+        self._transformed = f"transformed.{cells.body}"
         self._mixture: Mixture | None = None
         self._at_start: Array | float = 0.0
 
@@ -58,23 +105,18 @@ class Sheet:
             self._at_start = self._at_start + self._mixture.strain(shares, kelvin)
             self._first_transformed = shares.sum(axis=2)
 
-    def ungripped(self) -> "Sheet":
-        """The same sheet out of the die."""
-        mesh, free = self.laminate.mesh, copy(self)
-        free._free_in_depth = mesh.dimension == 2 and not mesh.axisymmetric
-        return free
-
     def _shares(self, fractions: Array) -> Array:
         return np.moveaxis(self.at_points(fractions), 1, 2)
 
     def at_points(self, field: Array) -> Array:
         """From the nodes of the model's mesh to the section's points in each cell. A field's
         columns come between the cells and the points."""
-        laminate, count = self.laminate, self.section.points
-        values = field[laminate.body_nodes]
-        profiles = (self._fit @ values).reshape(-1, count, *values.shape[1:])
-        fitted = np.tensordot(profiles[laminate.cells].mean(axis=1), self._legendre, (1, 1))
-        return np.clip(fitted, values.min(axis=0)[..., None], values.max(axis=0)[..., None])
+        cells, values = self.cells, self._at_nodes(field)
+        profiles = (cells.fit @ values).reshape(-1, self.section.points, *values.shape[1:])
+        fitted = np.tensordot(profiles[cells.fibres].mean(axis=1), self._legendre, (1, 1))
+        ends = [np.ascontiguousarray(v.T).max(axis=-1, initial=-np.inf) for v in (-values, values)]
+        below, highest = self._ranks.maxima(ends)[..., None]
+        return np.clip(fitted, -below, highest)
 
     def at_rest(self) -> dict[str, Array]:
         """The first values of its fields, by cell and point of the section."""
@@ -126,7 +168,8 @@ class Sheet:
                     log_strain += np.log(np.maximum(1 - formed, 1e-9))
         eigenstrain = past[self._plastic_strain] + thermal[:, :, None] * IDENTITY
         if self._free_in_depth:
-            eigenstrain[:, :, 1] -= np.average(eigenstrain[:, :, 1], weights=self.volumes)
+            in_depth = self._ranks.sum(self.volumes * eigenstrain[:, :, 1])
+            eigenstrain[:, :, 1] -= in_depth / self._ranks.sum(self.volumes)
         law = Viscoplastic(
             modulus / (3 * (1 - 2 * ratio)),
             shear * elastic_share,
@@ -140,5 +183,4 @@ class Sheet:
     def thinning(self, fields: Changes) -> tuple[float, str]:
         """The largest share of the thickness that has been lost for good, and where."""
         lost = -fields[self._plastic_strain][:, :, 2] @ self.section.weights
-        cell = self.laminate.cells[lost.argmax()]
-        return float(lost.max()), place(self.laminate.middle[cell].mean(axis=0))
+        return self._ranks.worst(lost, lambda cell: place(self.cells.centres[cell]))

@@ -87,7 +87,10 @@ def test_a_tool_stores_hookes_energy_and_expands_freely(kind):
     if kind == "axisymmetric":
         gradient[0, 1], strain[2, 2] = 0, gradient[0, 0]
     strain[:dimension, :dimension] = (gradient + gradient.T) / 2
-    density = tool.lame * np.trace(strain) ** 2 + 2 * tool.shear * (strain**2).sum()
+    density = (
+        tool.thermal_load.lame * np.trace(strain) ** 2
+        + 2 * tool.thermal_load.shear * (strain**2).sum()
+    )
     moved, volume = (coarse.points @ gradient.T).ravel(), coarse.mesh.body_volumes[coarse.body]
     assert moved @ tool.stiffness @ moved == pytest.approx(density * volume, rel=1e-9)
     load = tool.thermal_load(np.full(len(coarse.body_nodes), 1e-3))

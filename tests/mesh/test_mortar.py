@@ -68,5 +68,5 @@ def test_any_pressure_pushes_both_bodies_alike(dimension, a, b, seed):
     assert nodal[mesh.node_body == 1].sum(axis=0) == pytest.approx(force.sum() * turn[-1], abs=1e-8)
     assert nodal.sum(axis=0) == pytest.approx(0, abs=1e-8)
     assert mesh.points.T @ nodal == pytest.approx(0, abs=1e-7)  # so there is no moment either
-    pressure = mortar.at_points(force / mortar.area)
+    pressure = mortar.hats[0] @ (force / mortar.area)
     assert mortar.overlap.weight @ pressure == pytest.approx(force.sum())

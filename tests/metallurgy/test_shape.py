@@ -10,10 +10,9 @@ from coupling.materials.library import MATERIALS
 from coupling.mesh.laminate import laminate_of
 from coupling.mesh.mesh import from_parts
 from coupling.model.model import Body
-from coupling.press.assembly import Assembly
 from coupling.press.free_sheet import FreeSheet
 from coupling.press.release import best_fit, cold_shape
-from coupling.press.sheet import Sheet
+from coupling.press.sheet import Sheet, SheetCells
 
 LENGTH, THICKNESS = 0.06, 0.002
 
@@ -27,9 +26,10 @@ def strip(flows=False):
     )
     cells = np.vstack([np.column_stack([a, b, c]), np.column_stack([a, c, d])])
     mesh = from_parts({"strip": (np.column_stack([x.ravel(), y.ravel()]), cells)}, 1.0)
-    sheet = Sheet(laminate_of(mesh, 0), Body("strip", MATERIALS["22MnB5"], 683.15), flows, False)
+    laminate = laminate_of(mesh, 0)
+    sheet = Sheet(SheetCells.of(laminate), Body("strip", MATERIALS["22MnB5"], 683.15), flows, False)
     sheet.start_from(np.full(x.size, 683.15), np.zeros((x.size, 4)))
-    return FreeSheet(sheet, sheet.at_rest()), mesh.points
+    return FreeSheet(laminate, sheet, sheet.at_rest()), mesh.points
 
 
 def test_martensite_grows_and_then_shrinks_less_than_austenite():
@@ -80,8 +80,10 @@ def test_asking_for_the_shape_chooses_the_press_that_gives_it_or_says_why_not():
 
 def test_a_hat_that_never_yielded_only_shrinks():
     model = CaseFile.read("hat-section", {"press.model": "viscoplastic"}).model()
-    (sheet,) = Assembly(model, True).sheets
-    shape = cold_shape(model, [sheet], sheet.at_rest(), model.first_temperature, None)
+    laminate = laminate_of(model.mesh, model.blanks[0])
+    cells = SheetCells.of(laminate, model.press.section_points)
+    at_rest = Sheet(cells, model.bodies[laminate.body], True, False).at_rest()
+    shape = cold_shape(model, [laminate], at_rest, model.first_temperature, None)
     kelvin = np.linspace(298.15, 753.15)
     assert shape.shrinkage == pytest.approx(
         np.trapezoid(MATERIALS["AA7075"].expansion(kelvin), kelvin), rel=0.01

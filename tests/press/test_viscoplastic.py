@@ -190,9 +190,11 @@ def test_a_blank_that_starts_unevenly_hot_starts_free_of_stress():
 
 
 def test_a_slip_around_a_radius_misses_half_its_square_over_that_radius():
-    from coupling.press.assembly import Assembly
+    from coupling.press.bodies import bodies_of
+    from coupling.press.contact_nodes import ContactNodes, missed_gap
 
-    nodes = Assembly(presses.hat({"solver.refine": 1}), viscoplastic=True).interfaces.each[0]
-    missed = nodes.missed_gap(np.full((len(nodes.area), 1), 0.5e-3))
+    model = presses.hat({"solver.refine": 1})
+    nodes = ContactNodes(model.interfaces[0], bodies_of(model, compliant=True))
+    missed = missed_gap(nodes.position, nodes.frame, np.full((len(nodes.area), 1), 0.5e-3))
     assert missed.max() == pytest.approx(0.5e-3**2 / (2 * 6e-3), rel=0.05)
     assert missed[np.abs(nodes.position[:, 0]) < 0.01] == pytest.approx(0, abs=1e-12)

@@ -143,9 +143,9 @@ def test_a_sample_takes_over_the_press_and_gives_what_a_fresh_run_does():
     first, second = map(Population(inputs).values, (0, 1))
     assert sampled_model(file, inputs, first).mesh is file.model().mesh
     sampler = Sampler(file, inputs)
-    earlier, factor = sampler(first), sampler._series._earlier.press.assembly.stiffness
+    earlier, factor = sampler(first), sampler._series._earlier.press.structure.stiffness
     reused, fresh = sampler(second), Sampler(file, inputs)(second)
-    assert sampler._series._earlier.press.assembly.stiffness is factor
+    assert sampler._series._earlier.press.structure.stiffness is factor
     assert reused.by_node == pytest.approx(fresh.by_node, abs=1e-3)
     assert np.abs(reused.by_node - earlier.by_node).max() > 0.02
 

@@ -2,6 +2,7 @@
 
 #include <string.h>
 #include <suitesparse/cholmod.h>
+#include <sys/param.h>
 
 /* What CHOLMOD keeps between calls. It lives in an array of the caller's. */
 typedef struct {
@@ -12,21 +13,22 @@ typedef struct {
 
 int workspace_bytes() { return sizeof(Workspace); }
 
-/* Orders the matrix, whose lower triangle is given by columns. `sizes` gets the numbers of
-   supernodes, of their rows and of their entries, and the operations of a factorisation. */
-int analyse(double *memory, int n, int *starts, int *rows, double *entries, int dissect,
+/* Orders the matrix, whose lower triangle is given by columns, unless its `order` is given. `sizes`
+   gets the numbers of supernodes and of their rows, and the operations of a factorisation. */
+int analyse(double *memory, int n, int *starts, int *rows, double *entries, int dissect, int *order,
             double *sizes) {
     Workspace *w = (Workspace *)memory;
     cholmod_start(&w->common);
     w->common.print = 0;
     w->common.supernodal = CHOLMOD_SUPERNODAL;
     w->common.nmethods = 1;
-    w->common.method[0].ordering = dissect ? CHOLMOD_METIS : CHOLMOD_AMD;
+    w->common.method[0].ordering = order ? CHOLMOD_GIVEN : dissect ? CHOLMOD_METIS : CHOLMOD_AMD;
+    w->common.postorder = !order;
     w->matrix = (cholmod_sparse){.nrow = n, .ncol = n, .nzmax = starts[n], .p = starts, .i = rows,
                                  .x = entries, .stype = -1, .itype = CHOLMOD_INT,
                                  .xtype = CHOLMOD_REAL, .sorted = 1, .packed = 1};
-    if ((w->factor = cholmod_analyze(&w->matrix, &w->common))) {
-        double found[] = {w->factor->nsuper, w->factor->ssize, w->factor->xsize, w->common.fl};
+    if ((w->factor = cholmod_analyze_p(&w->matrix, order, NULL, 0, &w->common))) {
+        double found[] = {w->factor->nsuper, w->factor->ssize, w->common.fl};
         memcpy(sizes, found, sizeof found);
     }
     return w->common.status;
@@ -40,8 +42,8 @@ void structure(double *memory, int *order, int *columns, int *row_starts, int *r
     memcpy(rows, factor->s, factor->ssize * sizeof(int));
 }
 
-/* Each column is kept from under its diagonal on, and over that diagonal. */
-int factorise(double *memory, int threads, const int *entry_starts, float *entries,
+/* Each of the `inner` columns is kept from under its diagonal on, and over that diagonal. */
+int factorise(double *memory, int threads, int inner, const int *entry_starts, float *entries,
               double *inverse_pivots) {
     Workspace *w = (Workspace *)memory;
     w->common.nthreads_max = threads;
@@ -50,16 +52,32 @@ int factorise(double *memory, int threads, const int *entry_starts, float *entri
     const int *columns = w->factor->super, *row_starts = w->factor->pi, *starts = w->factor->px;
 #pragma omp parallel for if (threads > 1) num_threads(threads) schedule(static, 1)
     for (size_t s = 0; s < w->factor->nsuper; s++) {
+        if (columns[s] >= inner) continue;
         int height = row_starts[s + 1] - row_starts[s];
         const double *column = (double *)w->factor->x + starts[s];
         float *kept = entries + entry_starts[s];
-        for (int j = 0; j < columns[s + 1] - columns[s]; j++, column += height) {
+        for (int j = 0; columns[s] + j < MIN(columns[s + 1], inner); j++, column += height) {
             double inverse = 1 / column[j];
             inverse_pivots[columns[s] + j] = inverse * inverse;
             for (int i = j + 1; i < height; i++) *kept++ = column[i] * inverse;
         }
     }
     return 0;
+}
+
+/* The factor's other columns, each as a row of a dense matrix. */
+void border(double *memory, int inner, double *dense) {
+    const cholmod_factor *factor = ((Workspace *)memory)->factor;
+    const int *columns = factor->super, *row_starts = factor->pi, *starts = factor->px;
+    for (size_t s = 0; s < factor->nsuper; s++) {
+        const int *row = (int *)factor->s + row_starts[s];
+        size_t height = row_starts[s + 1] - row_starts[s];
+        for (int j = MAX(inner - columns[s], 0); columns[s] + j < columns[s + 1]; j++) {
+            const double *column = (double *)factor->x + starts[s] + j * height;
+            double *to = dense + (columns[s] + j - inner) * (factor->n - inner);
+            for (size_t i = j; i < height; i++) to[row[i] - inner] = column[i];
+        }
+    }
 }
 
 void release(double *memory) {
@@ -127,12 +145,13 @@ static void upwards(int width, int height, const float *entries, double *restric
     }
 }
 
-/* Solves L D Lᵀ x = b in the factor's order. The supernodes of `branch` 0 and 1 are subtrees, which
-   are swept at once; those of `branch` 2 are their ancestors. `x` has room for two vectors. */
-void solve(int threads, int n, int supernodes, const int *branch, const int *columns,
-           const int *row_starts, const int *rows, const int *entry_starts, const float *entries,
-           const double *inverse_pivots, double *scratch, double *x) {
+/* These two solve L D Lᵀ x = b in the factor's order. The supernodes of `branch` 0 and 1 are subtrees,
+   which are swept at once; those of `branch` 2 are their ancestors. `x` has room for two vectors. */
+void forwards(int threads, int n, int supernodes, const int *branch, const int *columns,
+              const int *row_starts, const int *rows, const int *entry_starts, const float *entries,
+              const double *inverse_pivots, double *scratch, double *x) {
     /* The second branch adds to a copy of its own, as both reach the same ancestors. */
+    for (int i = columns[supernodes]; i < n; i++) x[n + i] = 0;
     for (int s = 0; s < supernodes; s++)
         for (int i = columns[s]; i < columns[s + 1]; i++) x[n + i] = branch[s] == 1 ? x[i] : 0;
     for (int first = 0; first < 4; first += 2) {
@@ -150,6 +169,12 @@ void solve(int threads, int n, int supernodes, const int *branch, const int *col
                 for (int i = width; i < height; i++) own[row[i]] = y[i];
             }
     }
+    for (int i = columns[supernodes]; i < n; i++) x[i] += x[n + i];
+}
+
+void backwards(int threads, int n, int supernodes, const int *branch, const int *columns,
+               const int *row_starts, const int *rows, const int *entry_starts,
+               const float *entries, double *scratch, double *x) {
     for (int first = 2; first >= 0; first -= 2) {
 #pragma omp parallel for if (threads > 1 && !first) num_threads(2)
         for (int b = first; b < 2 + first / 2; b++)

@@ -4,13 +4,17 @@
 own mean thermal strain along the depth.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import bsr_array, csr_array
 
-from coupling.arrays import Array
+from coupling.arrays import Array, Indices
+from coupling.fem.algebra import without_empty_columns
 from coupling.fem.compiled import Kernels
+from coupling.fem.ranks import Ranks
 from coupling.mesh.coarse_mesh import CoarseMesh
 
 _ENTRIES_AT_A_TIME = 500_000
@@ -19,25 +23,50 @@ _C = Kernels(__file__)
 
 
 @dataclass(frozen=True, eq=False)
-class ElasticBody:
-    """A displacement is a flat array: the components of each coarse node in turn."""
+class ThermalLoad:
+    """The forces of a body's thermal strain, or of several ranks those on some components."""
 
-    stiffness: csr_array
-    dilatation: list[bsr_array]
+    dilatation: Sequence[bsr_array | csr_array]
     """∫ φ div v, by v and by the body's node of φ, in consecutive ranges of those nodes."""
     volumes: Array
-    """∫ φ."""
+    """∫ φ, shared out among the ranks that have the node."""
     lame: float
     shear: float
     plane: bool
 
-    def thermal_load(self, strain: Array) -> Array:
+    def __call__(self, strain: Array, ranks: Ranks | None = None) -> Array:
         """From the thermal strain at the body's nodes."""
         stress = (3 * self.lame + 2 * self.shear) * strain
         if self.plane:
-            stress -= self.lame * (self.volumes @ strain) / self.volumes.sum()
+            ranks = ranks or Ranks()
+            stress -= self.lame * ranks.sum(self.volumes * strain) / ranks.sum(self.volumes)
         pieces = np.split(stress, np.cumsum([part.shape[1] for part in self.dilatation[:-1]]))
         return np.sum([d @ s for d, s in zip(self.dilatation, pieces, strict=True)], axis=0)
+
+    def parts(self, components: Sequence[Indices]) -> list[tuple[Indices, "ThermalLoad"]]:
+        """For each set of components, the body's nodes that load them, and that load."""
+        nodes: list[list[Indices]] = [[] for _ in components]
+        pieces: list[list[csr_array]] = [[] for _ in components]
+        first = 0
+        for whole in map(csr_array, self.dilatation):
+            for rank, wanted in enumerate(components):
+                used, piece = without_empty_columns(whole[wanted])
+                nodes[rank].append(first + used)
+                pieces[rank].append(piece)
+            first += whole.shape[1]
+        joined = list(map(np.concatenate, nodes))
+        volumes = self.volumes / np.bincount(np.concatenate(joined), minlength=first).clip(1)
+        return [
+            (own, replace(self, dilatation=dilatation, volumes=volumes[own]))
+            for own, dilatation in zip(joined, pieces, strict=True)
+        ]
+
+
+class ElasticBody(NamedTuple):
+    """A displacement is a flat array: the components of each coarse node in turn."""
+
+    stiffness: csr_array
+    thermal_load: ThermalLoad
 
 
 def elastic_body(coarse: CoarseMesh, youngs_modulus: float, poissons_ratio: float) -> ElasticBody:
@@ -80,4 +109,4 @@ def elastic_body(coarse: CoarseMesh, youngs_modulus: float, poissons_ratio: floa
         )
         first += rows
     plane = dimension == 2 and not mesh.axisymmetric
-    return ElasticBody(csr_array(stiffness), dilatation, volumes, lame, shear, plane)
+    return ElasticBody(csr_array(stiffness), ThermalLoad(dilatation, volumes, lame, shear, plane))

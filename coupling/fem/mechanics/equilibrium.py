@@ -106,9 +106,8 @@ class Equilibrium:
 
         def slope(iterate: Iterate, length: float) -> float:
             pairs = zip(iterate.responses, changes, strict=True)
-            return (
-                linear + length * curvature + sum(np.vdot(r.force, change) for r, change in pairs)
-            )
+            of_terms = sum(np.vdot(response.force, change) for response, change in pairs)
+            return float(self.stiffness.ranks.sums(linear + length * curvature + of_terms))
 
         first = slope(start, 0)
         low, high, length = (0.0, first), (np.inf, np.inf), 1.0
@@ -135,7 +134,8 @@ class Equilibrium:
         return trial
 
     def _iterate(self, unknowns: Array, measures: list[Array], length: float = 1.0) -> Iterate:
-        responses = [term(z) for term, z in zip(self.terms, measures, strict=True)]
+        pairs = zip(self.terms, measures, strict=True)
+        responses = self.stiffness.ranks.each(lambda: [term(z) for term, z in pairs])
         return Iterate(unknowns, measures, responses, length)
 
 

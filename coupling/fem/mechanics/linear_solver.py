@@ -20,12 +20,16 @@ beam, with 300."""
 
 
 class LinearSolver:
-    def __init__(self, stiffness: Stiffness, size: int) -> None:
-        self._stiffness, self._vectors = stiffness, Vectors(size, PETSc.COMM_SELF)
-        self._size = size
+    """Preconditioned from the left, so its norms are of displacements. An unknown counts in them
+    once for each rank that has it."""
+
+    def __init__(self, stiffness: Stiffness) -> None:
+        size, self._ranks = stiffness.constant.shape[0], stiffness.ranks
+        self._stiffness, self._vectors = stiffness, Vectors(size, self._ranks.comm)
+        self._size = float(self._ranks.sums(size))
         self._product, preconditioner = _Product(stiffness), _Preconditioner(stiffness)
-        matrix = PETSc.Mat().createPython(size, self._product, PETSc.COMM_SELF)
-        self._gmres = PETSc.KSP().create(PETSc.COMM_SELF)
+        matrix = PETSc.Mat().createPython(((size, None),) * 2, self._product, self._ranks.comm)
+        self._gmres = PETSc.KSP().create(self._ranks.comm)
         self._gmres.setOperators(matrix)
         self._gmres.setType("gmres")
         self._gmres.getPC().setType("python")
@@ -47,18 +51,19 @@ class LinearSolver:
         ]
         if not self._stale:
             step, converged = self._iterate(forces, int(self._factor_cost))
-            if converged and step @ forces > 0:
+            if converged and 0 < self._ranks.sums(step @ forces) < np.inf:
                 return step
         self._stiffness.factorise(symmetric)
         self._spent, self._solves = self._factor_cost, 0
         plain = self._stiffness.factor.solve(forces)
         self._stale = self._factor_cost < 4
-        if all(part is None for part in rest):
+        if not self._ranks.any(any(part is not None for part in rest)):
             return plain
         left = forces - self._stiffness.times(self._product.blocks, plain)
-        enough = FORCING_TERM * float(np.linalg.norm(plain))
+        enough = FORCING_TERM * float(np.sqrt(self._ranks.sums(plain @ plain)))
         step = plain + self._iterate(left, _ITERATIONS_WITH_A_NEW_FACTOR, enough)[0]
-        return step if step @ forces > 0.1 * (plain @ forces) else plain
+        work, plain_work = self._ranks.sums([step @ forces, plain @ forces])
+        return step if work > 0.1 * plain_work else plain
 
     @property
     def _factor_cost(self) -> float:
@@ -72,7 +77,7 @@ class LinearSolver:
         self._spent, self._solves = self._spent + iterations, self._solves + 1
         # The mean cost of a solve is least if the factor goes once a solve costs more than that.
         self._stale |= iterations > self._spent / self._solves
-        return step, self._gmres.getConvergedReason() > 0 and bool(np.isfinite(step).all())
+        return step, self._gmres.getConvergedReason() > 0
 
 
 class _Product:

@@ -27,7 +27,7 @@ class SheetTerm:
         strain = (measures @ basis.T).reshape(self.eigenstrain.shape) - self.eigenstrain
         state = self.material.stress(strain)
         weighted = self.volumes[:, :, None] * state.stress
-        return SheetResponse(self, state, weighted.reshape(len(measures), -1) @ basis)
+        return SheetResponse(self, state, weighted.reshape(-1, len(basis)) @ basis)
 
 
 @dataclass(frozen=True, eq=False)

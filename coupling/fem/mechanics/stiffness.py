@@ -8,6 +8,9 @@ from scipy.sparse import bsr_array, csr_array, eye_array, triu
 from coupling.arrays import Array, Indices
 from coupling.fem.compiled import Kernels, threads_for
 from coupling.fem.mechanics.cholesky import Cholesky
+from coupling.fem.mechanics.dissection import Border
+from coupling.fem.mechanics.schur import SubstructuredCholesky
+from coupling.fem.ranks import Ranks
 
 DIAGONAL_SHIFT = 1e-13
 """Of the diagonal. It keeps rounding from making a pivot negative."""
@@ -56,10 +59,21 @@ class BlockOperator:
 
 
 class Stiffness:
-    """Assembles into one fixed pattern, so that the ordering of the factor is found only once."""
+    """Assembles into one fixed pattern, so that the ordering of the factor is found only once.
 
-    def __init__(self, constant: csr_array, operators: Sequence[BlockOperator]) -> None:
-        size, self.operators = constant.shape[0], operators
+    Of several ranks each has a substructure. On its `border` all of them have the same
+    displacements, and each has a share of the forces. So a product needs no message, and the work
+    of forces on displacements is a plain sum over the ranks.
+    """
+
+    def __init__(
+        self,
+        constant: csr_array,
+        operators: Sequence[BlockOperator],
+        border: Border | None = None,
+        ranks: Ranks | None = None,
+    ) -> None:
+        size, self.operators, self.ranks = constant.shape[0], operators, ranks or Ranks()
         self.constant = csr_array((constant.data, *_narrow(constant)[::-1]), constant.shape)
         # The lower triangle by columns is the upper one by rows.
         others = sum((operator.couplings() for operator in operators), eye_array(size, dtype=bool))
@@ -69,7 +83,11 @@ class Stiffness:
         self._constant_entries, self._diagonal = pattern.data.real.copy(), starts[:-1]
         self._slots = [operator.slots(starts, rows) for operator in operators]
         self._entries = np.ones(len(rows))
-        self.factor = Cholesky(starts, rows, self._entries)
+        self.factor = (
+            SubstructuredCholesky(starts, rows, self._entries, border, self.ranks)
+            if border
+            else Cholesky(starts, rows, self._entries)
+        )
 
     def factorise(self, tangents: Sequence[Array]) -> None:
         """`tangents` are the symmetric blocks S, for each operator."""
