@@ -196,7 +196,7 @@ class ViscoplasticPress(Press):
             start = past["solution"] + elapsed / tried * (
                 guess.fields["press.solution"] - past["solution"]
             )
-        loads = drive(self._model, stage.ramped_from(ramp_from), time)
+        loads = ranks.first(lambda: drive(self._model, stage.ramped_from(ramp_from), time))
         increment = Increment(
             self.structure, past, temperature, stage.closed, loads, elapsed, fractions
         )
