@@ -42,7 +42,36 @@ void structure(double *memory, int *order, int *columns, int *row_starts, int *r
     memcpy(rows, factor->s, factor->ssize * sizeof(int));
 }
 
-/* Each of the `inner` columns is kept from under its diagonal on, and over that diagonal. */
+/* A supernode is kept in panels of SIDE columns, and a panel in tiles of SIDE rows from its diagonal
+   down, so that a sweep reads one stream. A tile has the entries under the diagonal, over their
+   column's pivot, and else zeros. */
+#define SIDE 8
+#define AHEAD 1024 /* entries, of which the processor is told */
+typedef float Floats __attribute__((vector_size(4 * SIDE), aligned(4)));
+typedef double Doubles __attribute__((vector_size(8 * SIDE), aligned(8)));
+#define WIDE(floats) __builtin_convertvector(floats, Doubles)
+#define INLINE static inline __attribute__((always_inline))
+
+static float *keep_panel(int width, int rows, const double *corner, size_t stride, float *kept,
+                         double *inverse_pivots) {
+    double inverse[SIDE];
+    for (int k = 0; k < width; k++) {
+        inverse[k] = 1 / corner[k * stride + k];
+        inverse_pivots[k] = inverse[k] * inverse[k];
+    }
+    for (int i = 0; i < rows; i += SIDE)
+        for (int k = 0; k < width; k++, kept += SIDE) {
+            const double *from = corner + k * stride + i;
+            if (i && i + SIDE <= rows)
+                *(Floats *)kept = __builtin_convertvector(*(Doubles *)from * inverse[k], Floats);
+            else
+                for (int r = 0; r < SIDE; r++)
+                    kept[r] = i + r > k && i + r < rows ? from[r] * inverse[k] : 0;
+        }
+    return kept;
+}
+
+/* Keeps the `inner` columns. */
 int factorise(double *memory, int threads, int inner, const int *entry_starts, float *entries,
               double *inverse_pivots) {
     Workspace *w = (Workspace *)memory;
@@ -53,14 +82,13 @@ int factorise(double *memory, int threads, int inner, const int *entry_starts, f
 #pragma omp parallel for if (threads > 1) num_threads(threads) schedule(static, 1)
     for (size_t s = 0; s < w->factor->nsuper; s++) {
         if (columns[s] >= inner) continue;
-        int height = row_starts[s + 1] - row_starts[s];
-        const double *column = (double *)w->factor->x + starts[s];
+        int width = MIN(columns[s + 1], inner) - columns[s];
+        size_t height = row_starts[s + 1] - row_starts[s];
         float *kept = entries + entry_starts[s];
-        for (int j = 0; columns[s] + j < MIN(columns[s + 1], inner); j++, column += height) {
-            double inverse = 1 / column[j];
-            inverse_pivots[columns[s] + j] = inverse * inverse;
-            for (int i = j + 1; i < height; i++) *kept++ = column[i] * inverse;
-        }
+        for (int j = 0; j < width; j += SIDE)
+            kept = keep_panel(MIN(SIDE, width - j), height - j,
+                              (double *)w->factor->x + starts[s] + j * (height + 1), height, kept,
+                              inverse_pivots + columns[s] + j);
     }
     return 0;
 }
@@ -86,62 +114,50 @@ void release(double *memory) {
     cholmod_finish(&w->common);
 }
 
-#define PANEL 4    /* columns at a time */
-#define AHEAD 1024 /* entries */
-
-/* The processor cannot foresee the order in which a panel's columns are read. */
-static inline void prefetch(const float *entries, int count) {
-    for (int e = 0; e < count; e += 16) __builtin_prefetch(entries + e);
+INLINE void panel_downwards(int width, int tiles, const Floats *tile, Doubles *y) {
+    for (int k = 0; k < width; k++) y[0] -= WIDE(tile[k]) * y[0][k];
+    Doubles known = y[0];
+    for (int i = 1; i < tiles; i++) {
+        Doubles sum = y[i];
+        tile += width;
+        for (int k = 0; k < width; k += 2) __builtin_prefetch((float *)(tile + k) + AHEAD);
+        for (int k = 0; k < width; k++) sum -= WIDE(tile[k]) * known[k];
+        y[i] = sum;
+    }
 }
 
-static void downwards(int width, int height, const float *entries, double *restrict y) {
-    int j = 0;
-    for (; j + PANEL <= width; j += PANEL) {
-        const float *c[PANEL]; /* by the row's place in the supernode */
-        prefetch(entries + AHEAD, PANEL * (height - j));
-        for (int k = 0; k < PANEL; k++) {
-            c[k] = entries - (j + k + 1);
-            entries += height - (j + k + 1);
-            for (int i = j + k + 1; i < j + PANEL; i++) y[i] -= c[k][i] * y[j + k];
-        }
-        double y0 = y[j], y1 = y[j + 1], y2 = y[j + 2], y3 = y[j + 3];
-#pragma omp simd simdlen(8)
-        for (int i = j + PANEL; i < height; i++)
-            y[i] -= c[0][i] * y0 + c[1][i] * y1 + c[2][i] * y2 + c[3][i] * y3;
+INLINE void panel_upwards(int width, int tiles, const Floats *first, Doubles *y) {
+    Doubles sums[SIDE] = {0};
+    for (int i = tiles - 1; i > 0; i--) {
+        const Floats *tile = first + i * width;
+        for (int k = 0; k < width; k += 2) __builtin_prefetch((float *)(tile + k) - AHEAD);
+        for (int k = 0; k < width; k++) sums[k] += WIDE(tile[k]) * y[i];
     }
-    for (; j < width; entries += height - ++j) {
-        double own = y[j];
-#pragma omp simd simdlen(8)
-        for (int i = j + 1; i < height; i++) y[i] -= entries[i - j - 1] * own;
+    double *own = (double *)y;
+    for (int k = width - 1; k >= 0; k--) {
+        double sum = 0;
+        for (int r = 0; r < SIDE; r++) sum += sums[k][r];
+        for (int r = SIDE - 1; r > k; r--) sum += first[k][r] * own[r];
+        own[k] -= sum;
+    }
+}
+
+/* Both take a `y` that is filled up with zeros to whole tiles. */
+static void downwards(int width, int height, const float *entries, double *y) {
+    for (int j = 0, tiles = howmany(height, SIDE); j < width; j += SIDE, tiles--) {
+        if (j + SIDE <= width) panel_downwards(SIDE, tiles, (Floats *)entries, (Doubles *)(y + j));
+        else panel_downwards(width - j, tiles, (Floats *)entries, (Doubles *)(y + j));
+        entries += SIDE * SIDE * tiles;
     }
 }
 
 /* `entries` points behind the supernode's last. */
-static void upwards(int width, int height, const float *entries, double *restrict y) {
-    int j = width;
-    for (; j >= PANEL; j -= PANEL) {
-        const float *c[PANEL];
-        prefetch(entries - AHEAD - PANEL * (height - j + PANEL), PANEL * (height - j + PANEL));
-        for (int k = PANEL - 1; k >= 0; k--) {
-            entries -= height - (j - PANEL + k + 1);
-            c[k] = entries - (j - PANEL + k + 1);
-        }
-        double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
-#pragma omp simd simdlen(8) reduction(+ : s0, s1, s2, s3)
-        for (int i = j; i < height; i++)
-            s0 += c[0][i] * y[i], s1 += c[1][i] * y[i], s2 += c[2][i] * y[i], s3 += c[3][i] * y[i];
-        double sums[PANEL] = {s0, s1, s2, s3};
-        for (int k = PANEL - 1; k >= 0; k--) {
-            for (int i = j - PANEL + k + 1; i < j; i++) sums[k] += c[k][i] * y[i];
-            y[j - PANEL + k] -= sums[k];
-        }
-    }
-    for (; j > 0; j--) {
-        double sum = 0;
-        entries -= height - j;
-#pragma omp simd simdlen(8) reduction(+ : sum)
-        for (int i = j; i < height; i++) sum += entries[i - j] * y[i];
-        y[j - 1] -= sum;
+static void upwards(int width, int height, const float *entries, double *y) {
+    for (int j = (width - 1) / SIDE * SIDE; j >= 0; j -= SIDE) {
+        int tiles = howmany(height - j, SIDE);
+        entries -= MIN(SIDE, width - j) * SIDE * tiles;
+        if (j + SIDE <= width) panel_upwards(SIDE, tiles, (Floats *)entries, (Doubles *)(y + j));
+        else panel_upwards(width - j, tiles, (Floats *)entries, (Doubles *)(y + j));
     }
 }
 
@@ -161,7 +177,8 @@ void forwards(int threads, int n, int supernodes, const int *branch, const int *
                 if (branch[s] != b) continue;
                 int width = columns[s + 1] - columns[s], height = row_starts[s + 1] - row_starts[s];
                 const int *row = rows + row_starts[s];
-                double *own = x + n * (b == 1), *y = scratch + n * (b == 1);
+                double *own = x + n * (b == 1), *y = scratch + (n + SIDE) * (b == 1);
+                memset(y + height, 0, SIDE * sizeof *y);
                 for (int i = 0; i < height; i++) y[i] = own[row[i]];
                 for (int i = 0; b == 2 && i < width; i++) y[i] += x[n + row[i]];
                 downwards(width, height, entries + entry_starts[s], y);
@@ -182,7 +199,8 @@ void backwards(int threads, int n, int supernodes, const int *branch, const int 
                 if (branch[s] != b) continue;
                 int width = columns[s + 1] - columns[s], height = row_starts[s + 1] - row_starts[s];
                 const int *row = rows + row_starts[s];
-                double *y = scratch + n * (b == 1);
+                double *y = scratch + (n + SIDE) * (b == 1);
+                memset(y + height, 0, SIDE * sizeof *y);
                 for (int i = 0; i < height; i++) y[i] = x[row[i]];
                 upwards(width, height, entries + entry_starts[s + 1], y);
                 for (int i = 0; i < width; i++) x[row[i]] = y[i];

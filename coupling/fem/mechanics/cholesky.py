@@ -21,6 +21,8 @@ _THREADS_FROM = 1_000_000
 """Entries of the factor."""
 _BALANCE = 0.55
 """The largest share of the subtrees' entries that one thread should get."""
+_TILE = 8
+"""The `SIDE` of cholesky.c."""
 NOT_HELD = "a body is not held"
 
 _C = Kernels(__file__, libraries=("cholmod",))
@@ -54,9 +56,9 @@ class Cholesky:
             below = factor_rows[np.minimum(row_starts[:-1] + widths, len(factor_rows) - 1)]
             parent = np.searchsorted(columns, below, "right") - 1
             branch = _branches(np.where((heights > widths) & (below < inner), parent, -1), counts)
-        starts = np.cumsum([0, *counts], dtype=np.intc)
+        starts = np.cumsum([0, *_tiled(widths, heights)], dtype=np.intc)
         self._factor = starts, np.empty(starts[-1], np.float32), np.empty(size)
-        self._x, scratch = np.empty(2 * size), np.empty(2 * size)
+        self._x, scratch = np.empty(2 * size), np.empty(2 * (size + _TILE))
         tree = self._threads, size, supernodes, branch, columns, row_starts, factor_rows
         self._forwards = _C.forwards.bound(*tree, *self._factor, scratch, self._x)
         self._backwards = _C.backwards.bound(*tree, *self._factor[:2], scratch, self._x)
@@ -108,6 +110,12 @@ class _Analysis:
             np.empty(count, np.intc) for count in (size, supernodes + 1, supernodes + 1, row_count)
         )
         _C.structure(workspace, self.order, self.columns, self.row_starts, self.rows)
+
+
+def _tiled(widths: Indices, heights: Indices) -> Indices:
+    """The room that each supernode takes."""
+    (panels, rest), tiles = np.divmod(widths, _TILE), -(-heights // _TILE)
+    return _TILE * (_TILE * (panels * tiles - panels * (panels - 1) // 2) + rest * (tiles - panels))
 
 
 def _check(status: int) -> None:
