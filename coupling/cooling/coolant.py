@@ -18,7 +18,7 @@ class Coolant:
     through in far less time than the wall takes to change, so it holds no heat of its own."""
 
     def __init__(self, channels: Sequence[Channel], space: Space) -> None:
-        self._channels, self._ranks, self._size = channels, space.ranks, space.size
+        self._channels, self._ranks = channels, space.ranks
         # A column for each stretch, with the W/K of each node of its wall.
         walls = space.local(lambda: _wall_conductances(channels, space.layout.total)).tocoo()
         (self._nodes, self._stretch), self._conductance = walls.coords, walls.data
@@ -35,11 +35,11 @@ class Coolant:
         )
         self.loss_per_kelvin = np.bincount(self._nodes, self._conductance, space.size)
 
-    def heat(self, temperature: Array) -> Array:
-        """Watts into each node."""
+    def add_heat(self, temperature: Array, heat: Array) -> None:
+        """Adds the watts into each node."""
         water = self._from_walls @ self._walls(temperature) + self._from_inlets
         flows = self._conductance * (water[self._stretch] - temperature[self._nodes])
-        return np.bincount(self._nodes, flows, self._size).astype(float)
+        np.add.at(heat, self._nodes, flows)
 
     def hottest(self, temperature: Array) -> Array:
         """A row with each channel's hottest wall on this rank, and a row with its outlet."""

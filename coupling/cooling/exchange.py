@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import block_diag, csr_array, vstack
 
 from coupling.arrays import Array
+from coupling.fem.algebra import without_empty_columns
 from coupling.fem.space import Space
 from coupling.model.circuits import Circuit
 
@@ -22,32 +23,34 @@ class CircuitExchange:
         counts = [len(circuit.stretches.flow) for circuit in circuits]
         self.slices = [slice(*ends) for ends in pairwise(np.cumsum([0, *counts]).tolist())]
         """Each circuit's stretches."""
-        self._to_nodes = space.local(lambda: vstack([c.uptake for c in circuits]).T.tocsr())
-        self._totals = space.ranks.sums(self._to_nodes.sum(axis=0))
+        to_nodes = space.local(lambda: vstack([c.uptake for c in circuits]).T.tocsr())
+        self._totals = space.ranks.sums(to_nodes.sum(axis=0))
         self._inlets = np.repeat([circuit.inlet for circuit in circuits], counts)
         self._warming = block_diag([csr_array(c.warming[:-1]) for c in circuits], "csr")
         self._to_outlets = block_diag([csr_array(c.warming[-1:]) for c in circuits], "csr")
         self._circuit_inlets = np.array([circuit.inlet for circuit in circuits])
-        self.loss_per_kelvin: Array = self._to_nodes.sum(axis=1)
+        self.loss_per_kelvin: Array = to_nodes.sum(axis=1)
 
         drilled = np.repeat([circuit.sink is None for circuit in circuits], counts)
-        self._film = self._to_nodes @ drilled.astype(float)
-        walls = self._to_nodes.T.multiply(drilled[:, None]).tocoo()
+        walls = to_nodes.T.multiply(drilled[:, None]).tocoo()
         self._wall_stretch, self._wall_node = (index[walls.data > 0] for index in walls.coords)
 
         sinks = [(c.sink, s.start) for c, s in zip(circuits, self.slices, strict=True) if c.sink]
         self._sinks = sinks
         self._conductance = np.concatenate([[], *(sink.conductance for sink, _ in sinks)])
-        self._from_harmonics = space.local(
+        harmonics = space.local(
             lambda: vstack([nothing, *(sink.harmonics for sink, _ in sinks)]).T.tocsr()
         )
-        self._readings = vstack([self._to_nodes.T, self._from_harmonics.T], "csr")
+        self._wetted, self._readings = without_empty_columns(
+            vstack([to_nodes.T, harmonics.T], "csr")
+        )
+        self._film = (to_nodes @ drilled.astype(float))[self._wetted]
 
-    def heat(self, temperature: Array) -> Array:
-        """Watts into each node."""
+    def add_heat(self, temperature: Array, heat: Array) -> None:
+        """Adds the watts into each node."""
         walls, harmonics = self._read(temperature)
-        heat = self._to_nodes @ self.water(walls) - self._film * temperature
-        return heat - self._from_harmonics @ (self._conductance * harmonics)
+        given = np.append(self.water(walls), -self._conductance * harmonics) @ self._readings
+        heat[self._wetted] += given - self._film * temperature[self._wetted]
 
     def walls(self, temperature: Array) -> Array:
         """The mean temperature with which each stretch's water exchanges heat."""
@@ -77,7 +80,7 @@ class CircuitExchange:
 
     def _read(self, temperature: Array) -> tuple[Array, Array]:
         drawn, harmonics = np.split(
-            self._ranks.sums(self._readings @ temperature), [len(self._totals)]
+            self._ranks.sums(self._readings @ temperature[self._wetted]), [len(self._totals)]
         )
         walls = np.divide(drawn, self._totals, out=self._inlets.copy(), where=self._totals > 0)
         return walls, harmonics

@@ -48,6 +48,7 @@ class Exposure:
         ambient, self._waters = model.ambient, waters
         terms = space.local(lambda: _exposed_terms(model, stage).T).T
         acts = terms.any(axis=0)
+        self._loss_to_water = sum((water.loss_per_kelvin for water in waters), np.zeros(space.size))
         self._ambient = ambient.temperature if ambient else 0.0
         self._skins = [
             (
@@ -61,7 +62,7 @@ class Exposure:
 
     def __call__(self, time: float, temperature: Array) -> tuple[Array, Array]:
         """The watts into each node, and how they fall per kelvin."""
-        heat, fall = np.zeros(len(temperature)), np.zeros(len(temperature))
+        heat, fall = np.zeros(len(temperature)), self._loss_to_water.copy()
         for nodes, (inflow, convection, area), emissivity in self._skins:
             local_temperature = temperature[nodes]
             gain, slope = inflow - convection * local_temperature, convection
@@ -72,10 +73,10 @@ class Exposure:
                 )
                 gain -= grey * (cubed * local_temperature - self._ambient**4)
                 slope = slope + 4 * grey * np.abs(cubed)
-            heat[nodes], fall[nodes] = gain, slope
+            heat[nodes] = gain
+            fall[nodes] += slope
         for water in self._waters:
-            heat += water.heat(temperature)
-            fall += water.loss_per_kelvin
+            water.add_heat(temperature, heat)
         return heat, fall
 
 

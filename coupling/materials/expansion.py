@@ -15,8 +15,11 @@ class ThermalStrain:
     not a mean."""
 
     def __init__(self, material: Material, stress_free: float) -> None:
-        strain = np.append(0, np.cumsum(Use(material, "expansion").data(_KELVIN[1:] - 0.5)))
+        self._slopes = Use(material, "expansion").data(_KELVIN[1:] - 0.5)
+        strain = np.append(0, np.cumsum(self._slopes))
         self._table = strain - np.interp(stress_free, _KELVIN, strain)
 
     def __call__(self, temperature: ArrayLike) -> Array:
-        return np.interp(np.asarray(temperature, dtype=float), _KELVIN, self._table)
+        kelvin = np.clip(np.asarray(temperature, dtype=float), 0, HOTTEST)
+        row = np.fmin(kelvin, HOTTEST - 1).astype(np.intp)
+        return self._table[row] + self._slopes[row] * (kelvin - row)

@@ -65,7 +65,7 @@ class FreeSheet:
         self.displacement, self.stress = last.unknowns, stress
         self._yield_strength = term.material.yield_strength
         self._enhanced = last.measures[0][:, MEASURES:]
-        self.fields = self.sheet.advanced(self.fields, last.responses[0], fractions)
+        self.fields = self.sheet.advanced(self.fields, last.responses[0])
 
     def von_mises(self) -> Array:
         """In each cell, the largest through the thickness. That is mostly at a face, where the

@@ -64,7 +64,7 @@ class Increment:
         duration: float,
         fractions: Array | None = None,
     ) -> None:
-        self._fractions, self._ranks = fractions, structure.ranks
+        self._ranks = structure.ranks
         self._structure, self._past, self._interfaces = structure, past, structure.interfaces
         self._closed = self._interfaces.closed(closed)
         self._faces = self._interfaces.softer_face(temperature)
@@ -221,7 +221,7 @@ class Increment:
             ),
         }
         for sheet, response in zip(self._structure.sheets, sheets, strict=True):
-            fields |= sheet.advanced(self._past, response, self._fractions)
+            fields |= sheet.advanced(self._past, response)
             lost, where = sheet.thinning(fields)
             if lost > _CRUSHED:
                 raise SolverError(

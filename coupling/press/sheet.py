@@ -134,14 +134,12 @@ class Sheet:
             fields[self._transformed] = shares.sum(axis=2)
         return fields | {self._plastic_strain: -thermal[:, :, None] * IDENTITY}
 
-    def advanced(
-        self, past: Changes, response: SheetResponse, fractions: Array | None = None
-    ) -> dict[str, Array]:
+    def advanced(self, past: Changes, response: SheetResponse) -> dict[str, Array]:
         fields = {
             self._plastic_strain: past[self._plastic_strain] + response.state.plastic_increment
         }
-        if self._mixture and fractions is not None:
-            fields[self._transformed] = self._shares(fractions).sum(axis=2)
+        if response.term.transformed is not None:
+            fields[self._transformed] = response.term.transformed
         return fields
 
     def term(
@@ -157,11 +155,13 @@ class Sheet:
         strength = limit(kelvin) if limit else np.full(kelvin.shape, np.inf)
         log_strain = flow.log_rate(kelvin) + np.log(duration) if flow else None
         elastic_share: Array | float = 1.0
+        formed = None
         if self._mixture and fractions is not None:
             shares = self._shares(fractions)
             thermal += self._mixture.strain(shares, kelvin)
+            formed = shares.sum(axis=2)
             if self.flows:
-                strength, formed = self._mixture.yield_strength(shares, kelvin), shares.sum(axis=2)
+                strength = self._mixture.yield_strength(shares, kelvin)
                 compliance = transformation_compliance(past[self._transformed], formed)
                 elastic_share = 1 / (1 + 3 * shear * compliance)
                 if log_strain is not None:  # only the austenite creeps
@@ -178,7 +178,7 @@ class Sheet:
             log_strain,
             elastic_share,
         )
-        return SheetTerm(self.section, self.volumes, law, eigenstrain)
+        return SheetTerm(self.section, self.volumes, law, eigenstrain, formed)
 
     def thinning(self, fields: Changes) -> tuple[float, str]:
         """The largest share of the thickness that has been lost for good, and where."""

@@ -1,15 +1,19 @@
 /* The loops of conjugate_gradients.py, which explains the method.
 
-   Row k of the schedule is unknown order[k]. Its entries of L, of U and of the remainder begin at
-   starts[k], starts[n + k] and starts[2n + k]. A sweep takes `blocks` segments of the schedule,
-   which begin at ends[0], ends[1], ... and do not depend on each other. */
+   Row k of the forward schedule is unknown order[k]. Its entries of L and of the remainder begin at
+   starts[k] and starts[2n + k]. Row k of the backward schedule is unknown order[n + k], and its
+   entries of U begin at starts[n + k]. A sweep takes `blocks` segments of its schedule, which begin
+   at ends[0], ends[1], ... and do not depend on each other. */
 
+#define AHEAD 256 /* entries, which are fetched so that they do not push the vectors out of the cache */
 #define EACH_BLOCK _Pragma("omp parallel for if (threads > 1) num_threads(threads)")
 
 static inline double product(const int *starts, const int *columns, const float *values,
                              const double *x) {
     double even = 0, odd = 0;
     int e = starts[0];
+    __builtin_prefetch(columns + e + AHEAD, 0, 0);
+    __builtin_prefetch(values + e + AHEAD, 0, 0);
     for (; e + 1 < starts[1]; e += 2) {
         even += values[e] * x[columns[e]];
         odd += values[e + 1] * x[columns[e + 1]];
@@ -18,14 +22,15 @@ static inline double product(const int *starts, const int *columns, const float 
 }
 
 /* Merges two matrices with sorted global columns, and sorts their entries into L, U and the
-   remainder. Without `columns` it only counts them, into starts. `kind` is twice an unknown's block,
-   plus one on a separator, and negative where the temperature is held. `slots` gets the place of
-   each entry of the second matrix, or -1. */
-void split(int n, const int *order, const int *kind, const int *a_starts, const int *a_global,
+   remainder. Without `columns` it only counts them, into starts. `place` is the inverse of each
+   schedule. `kind` is twice an unknown's block, plus one on a separator, and negative where the
+   temperature is held. `slots` gets the place of each entry of the second matrix, or -1. */
+void split(int n, const int *place, const int *kind, const int *a_starts, const int *a_global,
            const int *a_local, const double *a_values, const int *b_starts, const int *b_global,
            const int *b_local, int *starts, int *columns, float *values, int *slots) {
-    for (int k = 0; k < n; k++) {
-        int i = order[k], a = a_starts[i], b = b_starts[i], filled[3] = {0, 0, 0};
+    for (int i = 0; i < n; i++) {
+        int a = a_starts[i], b = b_starts[i], filled[3] = {0, 0, 0};
+        int row[3] = {place[i], n + place[n + i], 2 * n + place[i]};
         while (a < a_starts[i + 1] || b < b_starts[i + 1]) {
             int has_a = a < a_starts[i + 1], has_b = b < b_starts[i + 1];
             int in_a = has_a && (!has_b || a_global[a] <= b_global[b]);
@@ -36,9 +41,9 @@ void split(int n, const int *order, const int *kind, const int *a_starts, const 
                 else if (kind[i] % 2 != kind[j] % 2) part = kind[j] % 2;
                 else if (kind[i] % 2) part = 2;
             }
-            if (part >= 0 && !columns) starts[part * n + k + 1]++;
+            if (part >= 0 && !columns) starts[row[part] + 1]++;
             if (part >= 0 && columns) {
-                slot = starts[part * n + k] + filled[part]++;
+                slot = starts[row[part]] + filled[part]++;
                 columns[slot] = j;
                 values[slot] = in_a ? a_values[a] : 0;
             }
@@ -49,18 +54,34 @@ void split(int n, const int *order, const int *kind, const int *a_starts, const 
     }
 }
 
+/* For each row of a sweep, the longest chain of rows in its own window that it waits for. `window`
+   and `level` are by unknown. */
+void levels(int n, const int *order, const int *starts, const int *columns, const int *window,
+            int *level) {
+    for (int k = 0; k < n; k++) {
+        int i = order[k];
+        level[i] = 0;
+        for (int e = starts[k]; e < starts[k + 1]; e++) {
+            int j = columns[e];
+            if (j < n && window[j] == window[i] && level[j] >= level[i]) level[i] = level[j] + 1;
+        }
+    }
+}
+
 /* The diagonal that makes the sum of each row zero. */
 void complete_diagonal(int threads, int blocks, const int *ends, int n, const int *order,
                        const int *starts, const int *columns, const float *values,
                        const double *weights, double *couplings) {
     EACH_BLOCK
-    for (int block = 0; block < blocks; block++)
-        for (int k = ends[block]; k < ends[block + 1]; k++) {
-            double sum = 0;
-            for (int part = 0; part < 3; part++)
-                sum += product(starts + part * n + k, columns, values, weights);
-            couplings[order[k]] = -sum * weights[order[k]];
+    for (int block = 0; block < blocks; block++) {
+        for (int k = ends[block]; k < ends[block + 1]; k++)
+            couplings[order[k]] = product(starts + k, columns, values, weights) +
+                                  product(starts + 2 * n + k, columns, values, weights);
+        for (int k = n + ends[block]; k < n + ends[block + 1]; k++) {
+            int i = order[k];
+            couplings[i] = -weights[i] * (couplings[i] + product(starts + k, columns, values, weights));
         }
+    }
 }
 
 /* The inverse pivots. Where obtuse cells would leave one too small, the diagonal stands in. */
@@ -106,10 +127,10 @@ void backward(int threads, int blocks, const int *ends, int n, const int *order,
               double *p, double *t, double beta) {
     EACH_BLOCK
     for (int block = 0; block < blocks; block++)
-        for (int k = ends[block + 1] - 1; k >= ends[block]; k--) {
+        for (int k = n + ends[block]; k < n + ends[block + 1]; k++) {
             int i = order[k];
             p[i] = r[i] / inverse[i] + beta * p[i];
-            t[i] = (p[i] - product(starts + n + k, columns, values, t)) * inverse[i];
+            t[i] = (p[i] - product(starts + k, columns, values, t)) * inverse[i];
         }
 }
 

@@ -21,6 +21,8 @@ MAX_ITERATIONS = 5000
 _MORE_BLOCKS_FROM = (60_000, 400_000, 1_600_000)
 """Unknowns of one rank, at which its blocks double. The answer does not depend on the threads."""
 _MOST_BLOCKS = 2 ** len(_MORE_BLOCKS_FROM)
+_WINDOW = 1024
+"""Rows, among which a sweep's are sorted. Their values stay in the nearest cache."""
 
 _C = Kernels(__file__)
 
@@ -44,22 +46,18 @@ class ConjugateGradients:
         last = np.maximum(_last_columns(constant), _last_columns(changing))
         on_separator = last >= halo.first + self._own_ends[block + 1]
         segment = block + blocks * on_separator
-        order = np.argsort(segment, kind="stable").astype(np.intc)
         ends = np.cumsum([0, *np.bincount(segment, minlength=2 * blocks)], dtype=np.intc)
         kind = np.where(held, -1, 2 * (block + _MOST_BLOCKS * ranks.comm.rank) + on_separator)
 
         columns = halo.local(changing.indices)
         sources = (
-            *(size, order, halo.extended(kind).astype(np.intc)),
+            halo.extended(kind).astype(np.intc),
             *(*_pattern(constant), halo.local(constant.indices), constant.data),
             *(*_pattern(changing), columns),
         )
-        starts, slots = np.zeros(3 * size + 1, np.intc), np.empty(len(columns), np.intc)
-        _C.split(*sources, starts, None, None, None)
-        np.cumsum(starts, out=starts)
-        self._values = np.empty(starts[-1], np.float32)
-        matrix = size, order, starts, np.empty(starts[-1], np.intc), self._values
-        _C.split(*sources, *matrix[2:], slots)
+        slots = np.empty(len(columns), np.intc)
+        matrix = size, *_scheduled(segment, sources, slots)
+        self._values = matrix[-1]
 
         self._kept = np.flatnonzero(slots >= 0)
         self._slots = slots[self._kept]
@@ -161,6 +159,35 @@ class ConjugateGradients:
         self._advance: Callable[[float], None] = _C.advance.bound(
             *self._threads, self._own_ends, inverse, t, self._u, self._x, self._r, sums
         )
+
+
+def _scheduled(segment: Indices, sources: tuple[Any, ...], slots: Indices) -> tuple[Any, ...]:
+    """The forward and the backward schedule, and the matrix in their order.
+
+    Any schedule in which a row follows those that it waits for gives the same numbers. In this one
+    rows that wait for none of each other come together, and among them rows of one length. The
+    processor then overlaps them, and foresees where each ends.
+    """
+    size, natural = len(segment), np.arange(len(segment))
+    order = np.array([np.lexsort([sign * natural, segment]) for sign in (1, -1)], np.intc)
+    place, starts = np.empty_like(order), np.zeros(3 * size + 1, np.intc)
+    np.put_along_axis(place, order, natural[None], 1)
+    _C.split(size, place, *sources, starts, None, None, None)
+    lengths = starts[1:].reshape(3, size).copy()
+    np.cumsum(starts, out=starts)
+    columns, values = np.empty(starts[-1], np.intc), np.empty(starts[-1], np.float32)
+    _C.split(size, place, *sources, starts, columns, values, slots)
+
+    for sweep, rows in enumerate(order):
+        window, level = (place[sweep] // _WINDOW + segment).astype(np.intc), np.empty(size, np.intc)
+        _C.levels(size, rows, starts[sweep * size :], columns, window, level)
+        key = (window.astype(np.int64) * _WINDOW + level)[rows] * 256 + lengths[sweep].clip(max=255)
+        better = np.argsort(key, kind="stable")
+        order[sweep], lengths[sweep::2] = rows[better], lengths[sweep::2, better]
+    np.put_along_axis(place, order, natural[None], 1)
+    np.cumsum(lengths, out=starts[1:])
+    _C.split(size, place, *sources, starts, columns, values, slots)
+    return order, starts, columns, values
 
 
 def _last_columns(matrix: csr_array) -> Indices:

@@ -3,10 +3,9 @@
 from functools import cached_property
 
 import numpy as np
-from petsc4py import PETSc
 from scipy.sparse import csr_array, vstack
 
-from coupling.arrays import Array
+from coupling.arrays import Array, Indices
 from coupling.fem.algebra import Operator, distributed_matrix
 from coupling.fem.ranks import Ranks
 
@@ -35,33 +34,42 @@ class InterfaceTerm:
         flow = self.weight * flux
         return self._traces.transposed(np.concatenate([-flow, flow]))
 
-    def matrix(self, conductance: Array) -> PETSc.Mat:
-        """The term for this h. The same matrix is filled anew by the next call."""
-        matrix, entries_per_point = self._pattern
-        matrix.setValuesCOO(entries_per_point @ (self.weight * conductance))
-        return matrix
-
     def rows(self, conductance: Array) -> csr_array:
-        """This rank's rows of `matrix`, with global columns. The pattern is the same for any h."""
-        matrix = self.matrix(conductance)
-        return csr_array(matrix.getValuesCSR()[::-1], shape=(self._size, matrix.size[1]))
+        """This rank's rows of the term, with global columns. The pattern is the same for any h."""
+        shape = self._size, self._jump.shape[1]
+        return csr_array((self.entries(conductance), *self._pattern[1:]), shape, copy=True)
+
+    def entries(self, conductance: Array) -> Array:
+        """Those of `rows`."""
+        return self._pattern[0].transposed(self.weight * conductance)
 
     @cached_property
-    def _pattern(self) -> tuple[PETSc.Mat, csr_array]:
-        """The matrix, and what each point adds to each of its entries for w·h = 1."""
-        jump, unknowns = self._jump, self._jump.shape[1]
+    def _pattern(self) -> tuple[Operator, Indices, Indices]:
+        """What each point adds to each entry for w·h = 1, and the columns and the starts of the
+        rows. Entries are counted over all ranks, and each lies with the rank that has its row."""
+        jump, unknowns, comm = self._jump, self._jump.shape[1], self._ranks.comm
         widths = np.diff(jump.indptr)
+        starts = np.append(0, np.cumsum(widths**2))
         point = np.repeat(np.arange(len(widths)), widths**2)
-        within = np.arange(len(point)) - np.repeat(np.cumsum(widths**2) - widths**2, widths**2)
+        within = np.arange(len(point)) - starts[point]
         i, j = (jump.indptr[point] + k for k in np.divmod(within, widths[point]))
         pairs = jump.indices[i].astype(np.int64) * unknowns + jump.indices[j]
         distinct, entry = np.unique(pairs, return_inverse=True)
 
-        matrix = PETSc.Mat().create(self._ranks.comm)
-        matrix.setSizes(((self._size, unknowns), (self._size, unknowns)))
-        matrix.setType("aij")
-        matrix.setPreallocationCOO(
-            *(k.astype(PETSc.IntType) for k in np.divmod(distinct, unknowns))
+        ends = np.cumsum(comm.allgather(self._size))
+        asked = comm.alltoall(np.split(distinct, np.searchsorted(distinct, ends[:-1] * unknowns)))
+        own, numbers = np.unique(np.concatenate(asked), return_inverse=True)
+        counts = comm.allgather(len(own))
+        numbers += sum(counts[: comm.rank])
+        answers = comm.alltoall(
+            np.split(numbers, np.cumsum([len(some) for some in asked[:-1]], dtype=int))
         )
-        products = jump.data[i] * jump.data[j]
-        return matrix, csr_array((products, (entry, point)), shape=(len(distinct), len(widths)))
+        added = jump.data[i] * jump.data[j], np.concatenate(answers)[entry], starts
+        by_point = csr_array(added, (len(widths), sum(counts))).sorted_indices()
+        rows, columns = np.divmod(own, unknowns)
+        own_rows = ends[comm.rank] - self._size + np.arange(self._size + 1)
+        return (
+            Operator(distributed_matrix(by_point, len(rows), self._ranks)),
+            columns.astype(np.intc),
+            np.searchsorted(rows, own_rows).astype(np.intc),
+        )

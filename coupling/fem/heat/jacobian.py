@@ -72,7 +72,7 @@ class Jacobian:
     def _renew(self, conductivity: Array, conductance: Array) -> None:
         self._slopes, root = (conductivity, conductance), np.sqrt(conductivity)
         # Scaling would spoil the rows' zero sums, which are what conserves heat.
-        self._couplings = self.solver.renew(root, self._interface.rows(conductance).data)
+        self._couplings = self.solver.renew(root, self._interface.entries(conductance))
         if self.any_dirichlet:
             held = self._dirichlet.astype(float)
             a, b = self._interface.faces(held)

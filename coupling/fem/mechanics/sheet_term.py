@@ -21,6 +21,8 @@ class SheetTerm:
     material: Viscoplastic
     eigenstrain: Array
     """The thermal strain, and the plastic strain so far."""
+    transformed: Array | None = None
+    """The share of a steel that is no longer austenite."""
 
     def __call__(self, measures: Array) -> "SheetResponse":
         basis = self.section.basis.reshape(-1, measures.shape[1])
