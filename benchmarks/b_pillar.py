@@ -1,21 +1,25 @@
 """The whole B-pillar with its mechanics: from the STEP file to the steady state and the report.
 
-    python benchmarks/b_pillar.py [--length 1200] [--refine 0.8] [--press uniform] [--out DIR]
+    mpiexec -n 2 python benchmarks/b_pillar.py [--length 1200] [--refine 0.8] [--press uniform]
 
 It is one run, with no mesh in the cache, and the times are those of its parts. One stroke is that
-run without the cycles after the first.
+run without the cycles after the first. Without `mpiexec` it runs on threads. CPU time and the peaks
+of the parts are the first rank's, and the last line has the sum of all ranks' peaks.
 """
 
 import argparse
 import os
 import resource
 import runpy
+import sys
 import tempfile
 import time
 from pathlib import Path
 
+from coupling.api.parallel import shared_model, world
 from coupling.api.running import run_into
 from coupling.case.case import CaseFile
+from coupling.fem.ranks import Ranks
 
 SCRIPT = Path(__file__).parents[1] / "meshes" / "b_pillar.py"
 
@@ -57,18 +61,23 @@ def main() -> None:
     options = parser.parse_args()
     settings = {"solver.refine": options.refine, "press.model": options.press}
     settings["cycles"] = {"count": 1} if options.one_stroke else {"until": "1 K"}
-    with tempfile.TemporaryDirectory() as folder:
-        os.environ["DIEQUENCH_CACHE"] = folder
-        path = runpy.run_path(str(SCRIPT))["write"](Path(folder), options.length)
+    ranks = Ranks(world())
+    if not ranks.leads:
+        sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
+    with tempfile.TemporaryDirectory() as own:
+        folder = Path(ranks.first(lambda: own))
+        os.environ["DIEQUENCH_CACHE"], out = str(folder), options.out or folder / "out"
+        path = ranks.first(lambda: runpy.run_path(str(SCRIPT))["write"](folder, options.length))
         parts = Parts("from CAD to the checked case")
         file = CaseFile.read(path, settings)
-        outcome = run_into(options.out or Path(folder, "out"), file, file.model(), parts)
+        outcome = run_into(out, file, shared_model(ranks.comm, file.model), parts)
         parts("")
-        page = ((options.out or Path(folder, "out")) / "report.html").stat().st_size
+        page = ranks.first(lambda: (out / "report.html").stat().st_size)
+    peak = float(ranks.sums(_peak()))
     whole = sum(parts.seconds.values())
     later = sum(parts.seconds[f"cycle {n + 1}"] for n in range(1, len(outcome.cycles)))
     print(
-        f"{len(outcome.model.mesh.points):,} unknowns in {whole / 60:.1f} min, {_peak():.1f} GB, "
+        f"{len(outcome.model.mesh.points):,} unknowns in {whole / 60:.1f} min, {peak:.1f} GB, "
         f"{whole / (whole - later):.1f} times one stroke; the report has {page / 1e6:.1f} MB"
     )
     print("The cycles' rates are", ", ".join(f"{c.slowest_rate:.1f}" for c in outcome.cycles))

@@ -14,9 +14,9 @@ from coupling.fem.mechanics.stiffness import Stiffness
 FORCING_TERM = 0.05
 """Each solve lowers its preconditioned residual by this factor."""
 _ITERATIONS_WITH_A_NEW_FACTOR = 12
-_ENTRIES_PER_ITERATION = 22
-"""A factor costs one GMRES iteration for this many entries in its mean column: measured on the door
-beam, with 300."""
+_ENTRIES_PER_ITERATION = 10
+"""A factor costs one GMRES iteration for this many entries in its mean column: measured on B-pillars
+with 300 and with 600."""
 
 
 class LinearSolver:
