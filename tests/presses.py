@@ -1,6 +1,7 @@
 """Small cases for the presses, and ways to look at their contact."""
 
 import cases
+import meshes
 import numpy as np
 
 import coupling
@@ -74,3 +75,23 @@ def hat(settings=None):
     """The bundled hat section, on a coarse mesh, through its critical range."""
     quick = {"solver.refine": 0.5, "stages[0].duration": "2 s", "contacts.dry": TABLE}
     return model_of("hat-section", quick | (settings or {}))
+
+
+def tool():
+    """A blank 30 mm wide on a punch and a holder, under a die with an insert. It is 1 m deep."""
+    die = [(0, 2), (5, 2), (5, 7), (12, 7), (12, 2), (30, 2), (30, 16), (0, 16)]
+    path = meshes.polygons(
+        "tool.msh",
+        blank=box(0, 30, 0, 2),
+        lower=box(0, 19, -12, 0),
+        holder=box(22, 30, -12, 0),
+        upper=die,
+        insert=box(5, 12, 2, 7),
+    )
+    geometry = {"kind": "file", "path": path, "unit": "mm", "depth": "1 m"}
+    case = between_dies(
+        geometry, {"force": "300 kN", "ramp": "0.1 s", "duration": "0.3 s"}, "holder", "insert"
+    )
+    case["interfaces"]["seat"] = {"bodies": ["upper", "insert"], "contact": "dry", "bonded": True}
+    case["press"]["cushions"] = {"holder": {"surface": "holder.bottom", "force": "40 kN"}}
+    return case

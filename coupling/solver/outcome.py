@@ -20,8 +20,21 @@ if TYPE_CHECKING:
     from coupling.solver.recorders.blank import QuenchedBlank
     from coupling.solver.recorders.circuits import CircuitResult
     from coupling.solver.recorders.history import History
-    from coupling.solver.recorders.quenching import MeanContact
     from coupling.solver.recorders.replay import Replay
+
+
+@dataclass(frozen=True, eq=False)
+class MeanContact:
+    """At the points of one interface."""
+
+    pressure: Array
+    gap: Array
+    conductance: Array
+    temperature: Array
+    """The mean of the two faces."""
+    peak_conductance: float
+    untested: Array
+    """The part of `conductance` that was used beyond the range of a table or a calibration."""
 
 
 @dataclass(frozen=True)
@@ -47,7 +60,7 @@ class Outcome:
     """Of this cycle alone, at its steps."""
     replay: "Replay"
     blank: "QuenchedBlank | None"
-    contact: dict[str, "MeanContact"]
+    contact: dict[str, MeanContact]
     """By the name of each of the blank's interfaces that closed."""
     start: Array
     end: Array
@@ -164,7 +177,7 @@ class Outcome:
     def mean_pressure(self) -> float:
         return self._mean(lambda contact: contact.pressure)
 
-    def _mean(self, of: Callable[["MeanContact"], Array]) -> float:
+    def _mean(self, of: Callable[[MeanContact], Array]) -> float:
         """On the blank's interfaces, while it crossed the range."""
         touching = [
             (i.overlap, self.contact[i.name])

@@ -10,7 +10,7 @@ from coupling.model.maps import ContactMap
 from coupling.model.model import Interface, Model
 from coupling.model.stages import Stage
 from coupling.press.catalogue import press_kind
-from coupling.solver.outcome import Outcome
+from coupling.solver.outcome import MeanContact, Outcome
 
 
 def with_even_conductance(model: Model, conductance: float) -> Model:
@@ -27,7 +27,6 @@ def with_even_conductance(model: Model, conductance: float) -> Model:
 
 def with_contact_held(model: Model, run: Outcome) -> Model:
     """With no mechanics: the blank keeps the mean pressure and gap that it had in `run`."""
-    from coupling.solver.recorders.quenching import MeanContact  # it needs PETSc
 
     def changed(interface: Interface) -> Interface:
         # Only the first rank has the means, and the press deals them out.

@@ -1,32 +1,14 @@
 """Several tools: lists of backs, cushions and bonded inserts."""
 
-import meshes
 import presses
 import pytest
-from presses import box
 
 import coupling
 
 
 @pytest.fixture
 def tool():
-    """A blank 30 mm wide on a punch and a holder, under a die with an insert. It is 1 m deep."""
-    die = [(0, 2), (5, 2), (5, 7), (12, 7), (12, 2), (30, 2), (30, 16), (0, 16)]
-    path = meshes.polygons(
-        "tool.msh",
-        blank=box(0, 30, 0, 2),
-        lower=box(0, 19, -12, 0),
-        holder=box(22, 30, -12, 0),
-        upper=die,
-        insert=box(5, 12, 2, 7),
-    )
-    geometry = {"kind": "file", "path": path, "unit": "mm", "depth": "1 m"}
-    case = presses.between_dies(
-        geometry, {"force": "300 kN", "ramp": "0.1 s", "duration": "0.3 s"}, "holder", "insert"
-    )
-    case["interfaces"]["seat"] = {"bodies": ["upper", "insert"], "contact": "dry", "bonded": True}
-    case["press"]["cushions"] = {"holder": {"surface": "holder.bottom", "force": "40 kN"}}
-    return case
+    return presses.tool()
 
 
 def final_forces(case, **settings):

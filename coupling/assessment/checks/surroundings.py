@@ -73,6 +73,6 @@ def die_temperature(run: Outcome) -> Iterator[str]:
         error = warming * run.rate_error.total / part_of(run).slowest_rate + run.unsettled
         if peak + error > limit:
             yield (
-                f"A die reaches {peak - ZERO_CELSIUS:.0f} °C, which is within the mesh's error of "
+                f"A die reaches {peak - ZERO_CELSIUS:.0f} °C, which is within the run's error of "
                 f"{error:.2g} K of the {limit - ZERO_CELSIUS:.0f} °C that this steel allows."
             )

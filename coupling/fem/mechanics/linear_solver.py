@@ -15,8 +15,8 @@ FORCING_TERM = 0.05
 """Each solve lowers its preconditioned residual by this factor."""
 _ITERATIONS_WITH_A_NEW_FACTOR = 12
 _ENTRIES_PER_ITERATION = 10
-"""A factor costs one GMRES iteration for this many entries in its mean column: measured on B-pillars
-with 300 and with 600."""
+"""A factor costs one GMRES iteration for this many entries in its mean column: measured on two
+B-pillars, with 300 and with 600."""
 
 
 class LinearSolver:

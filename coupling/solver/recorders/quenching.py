@@ -1,6 +1,5 @@
 """The contact that each point of the blank had while it crossed the critical range."""
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,21 +11,8 @@ from coupling.fem.space import Space
 from coupling.model.bulk import Absent
 from coupling.model.model import Model
 from coupling.model.state import Changes, Field, Location, SimulationState
+from coupling.solver.outcome import MeanContact
 from coupling.solver.submodel import Advance, Submodel
-
-
-@dataclass(frozen=True, eq=False)
-class MeanContact:
-    """At the points of one interface."""
-
-    pressure: Array
-    gap: Array
-    conductance: Array
-    temperature: Array
-    """The mean of the two faces."""
-    peak_conductance: float
-    untested: Array
-    """The part of `conductance` that was used beyond the range of a table or a calibration."""
 
 
 class Quenching(Submodel):
