@@ -20,7 +20,7 @@ from coupling.fem.heat.conjugate_gradients import ConjugateGradients
 from coupling.solver.cycle import Cycle
 from coupling.solver.simulation import Simulation
 
-COLLECTIVES = "allreduce", "Allreduce", "allgather", "bcast", "gather", "scatter", "Ibarrier"
+COLLECTIVES = "allreduce", "Allreduce", "allgather", "bcast", "gather", "Ibarrier"
 counts = dict.fromkeys(("collectives", "solves"), 0)
 
 

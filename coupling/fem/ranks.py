@@ -108,7 +108,12 @@ class Ranks:
     def dealt[T](self, parts: Callable[[], list[T]]) -> T:
         """The first rank makes a part for each rank, and each gets its own."""
         made: Any = self.only_first(parts)
-        return made[0] if self.alone else self.comm.scatter(made)
+        if not self.leads:
+            return self.comm.recv(source=0)
+        while len(made) > 1:  # one at a time, as a scatter would hold two more copies of all
+            part = made.pop()
+            self.comm.send(part, len(made))
+        return made[0]
 
     def _meet(self) -> None:
         arrival, since = self.comm.Ibarrier(), time.monotonic()

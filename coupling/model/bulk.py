@@ -4,6 +4,7 @@ Of several MPI ranks only the first has them, and keeps them in a file while it 
 have an outline of the model, and get their parts from the first: see `Space` and `Points`.
 """
 
+import ctypes
 import io
 import mmap
 import pickle
@@ -79,6 +80,8 @@ def let_go(model: Model) -> None:
             _move_to_a_file(slots)
     for mapped in _maps:
         mapped.madvise(mmap.MADV_DONTNEED)
+    with suppress(AttributeError, TypeError):  # only glibc keeps what was freed, and has this
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _slots(model: Model) -> Iterator[Slot]:

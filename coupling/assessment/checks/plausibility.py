@@ -8,8 +8,7 @@ import numpy as np
 from coupling.arrays import ZERO_CELSIUS
 from coupling.assessment.check import check
 from coupling.assessment.sheet import interfaces_of, thickness
-from coupling.errors import InputError
-from coupling.mesh.locate import locate
+from coupling.mesh.locate import holds
 from coupling.mesh.mesh import Mesh, boxes_apart
 from coupling.metallurgy.criteria import CRITERIA
 from coupling.solver.outcome import Outcome
@@ -110,11 +109,5 @@ def _inside(mesh: Mesh, body: int, other: int) -> bool:
     cells = np.flatnonzero(mesh.cell_body == body)
     volume = np.cumsum(mesh.cell_volumes[cells])
     samples = cells[np.searchsorted(volume, volume[-1] * (np.arange(_SAMPLES) + 0.5) / _SAMPLES)]
-    hits = 0
-    for centre in mesh.points[mesh.cells[samples]].mean(axis=1):
-        try:
-            locate(mesh, mesh.bodies[other], centre)
-        except InputError:
-            continue
-        hits += 1
+    hits = sum(holds(mesh, other, mesh.points[mesh.cells[samples]].mean(axis=1)))
     return hits >= _SAMPLES / 4
