@@ -49,10 +49,12 @@ def main() -> None:
     parser.add_argument("--json", action="store_true")
     parser.add_argument("--quick", action="store_true", help="a small size")
     parser.add_argument("--peer", choices=SIZES, help="by default both")
+    parser.add_argument("--refine", type=float, help="the peers' meshes, in place of the usual")
     parser.add_argument("--run-aster", default="run_aster", help="by default it is found on PATH")
     options = parser.parse_args()
     names = [options.peer] if options.peer else list(SIZES)
     sizes, finest = (QUICK_SIZES, QUICK_REFERENCE) if options.quick else (SIZES, REFERENCE)
+    sizes = {name: (options.refine or refine, steps) for name, (refine, steps) in sizes.items()}
     program, rows = shutil.which(options.run_aster), []
     if "code-aster" in names and program is None:
         parser.error(f"{options.run_aster} is not found. Give its place with --run-aster.")

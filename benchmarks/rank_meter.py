@@ -17,11 +17,13 @@ from petsc4py import PETSc
 from coupling.api.parallel import shared_model
 from coupling.case.case import CaseFile
 from coupling.fem.heat.conjugate_gradients import ConjugateGradients
+from coupling.fem.mechanics.cholesky import Cholesky
 from coupling.solver.cycle import Cycle
 from coupling.solver.simulation import Simulation
 
 COLLECTIVES = "allreduce", "Allreduce", "allgather", "bcast", "gather", "Ibarrier"
-counts = dict.fromkeys(("collectives", "solves"), 0)
+MESSAGES = "send", "recv", "Send", "Recv"
+counts = dict.fromkeys(("collectives", "ends_of_messages", "solves", "sweeps"), 0)
 
 
 def megabytes(what: str) -> float:
@@ -39,6 +41,7 @@ def counted(method: Callable[..., Any], name: str) -> Callable[..., Any]:
 
 def counting_world() -> MPI.Intracomm:
     methods = {name: counted(getattr(MPI.Intracomm, name), "collectives") for name in COLLECTIVES}
+    methods |= {n: counted(getattr(MPI.Intracomm, n), "ends_of_messages") for n in MESSAGES}
     # petsc4py knows a communicator by its module.
     kind = type("Intracomm", (MPI.Intracomm,), methods | {"__module__": "mpi4py.MPI"})
     return kind(MPI.COMM_WORLD)
@@ -47,6 +50,7 @@ def counting_world() -> MPI.Intracomm:
 def main(folder: Path, case: str, settings: str) -> None:
     PETSc.Log.begin()
     ConjugateGradients.solve = counted(ConjugateGradients.solve, "solves")
+    Cholesky.forwards = counted(Cholesky.forwards, "sweeps")
     comm, resident, stepping = counting_world(), [], PETSc.Log.Event("stepping")
     file, idle = CaseFile.read(case, json.loads(settings)), megabytes("VmRSS")
     began = time.perf_counter()
@@ -54,12 +58,14 @@ def main(folder: Path, case: str, settings: str) -> None:
     cycle = Cycle(simulation, simulation.initial)
     comm.barrier()
 
-    counts["collectives"], ready = 0, time.perf_counter()
+    counts.update(dict.fromkeys(counts, 0))
+    ready = time.perf_counter()
     stepping.begin()
     outcome = cycle.run([lambda _: resident.append(megabytes("VmRSS"))])
     stepping.end()
     if outcome.failure:
         sys.exit(outcome.failure)
+    structure = getattr(simulation.press, "structure", None)
     figures = counts | {
         "set_up": ready - began,
         "seconds": time.perf_counter() - ready,
@@ -67,7 +73,8 @@ def main(folder: Path, case: str, settings: str) -> None:
         "steps": outcome.steps,
         "iterations": simulation.equation.jacobian.solver.iterations,
         # PETSc counts half of a message for the rank that sends it, and half for the other.
-        "messages": stepping.getPerfInfo()["numMessages"],
+        "messages": stepping.getPerfInfo()["numMessages"] + counts["ends_of_messages"] / 2,
+        "factor_operations": structure.stiffness.factor.operations if structure else 0,
         "bytes": stepping.getPerfInfo()["messageLength"],
         "idle": idle,
         "resident": max(resident),

@@ -3,7 +3,7 @@
     python benchmarks/ranks.py counts   # answers, iterations, messages and memory on 1 to 8 ranks
     python benchmarks/ranks.py speed    # two ranks against one, and ten times the unknowns
 
-The counts hold on any machine with Linux. The times need two idle cores.
+With `--case`, it is the first cycle of that case instead. The counts hold on any machine with Linux. The times need two idle cores.
 """
 
 import argparse
@@ -56,19 +56,24 @@ def python(ranks: int, *arguments: object) -> bytes:
     return subprocess.check_output(list(map(str, command)), env=environment)
 
 
-def measured(ranks: int, refine: float, press: str = "uniform", seconds: float = 1.0) -> Run:
+def measured(
+    ranks: int, refine: float, press: str = "uniform", seconds: float = 1.0, case: str = ""
+) -> Run:
     stages = [{"duration": f"{seconds} s", "force": "120 kN", "ramp": f"{0.3 * seconds} s"}]
-    settings = json.dumps({"solver.refine": refine, "stages": stages, "press.model": press})
+    settings = {"solver.refine": refine, "press.model": press} | (
+        {} if case else {"stages": stages}
+    )
+    meter = Path(__file__).with_name("rank_meter.py")
     with tempfile.TemporaryDirectory() as folder:
-        python(ranks, Path(__file__).with_name("rank_meter.py"), folder, "flat-quench", settings)
+        python(ranks, meter, folder, case or "flat-quench", json.dumps(settings))
         by_rank = [json.loads(Path(folder, f"{rank}.json").read_text()) for rank in range(ranks)]
         return Run(by_rank, np.load(Path(folder, "temperature.npy")))
 
 
-def counts(refine: float, press: str, all_ranks: list[int]) -> None:
+def counts(refine: float, press: str, all_ranks: list[int], case: str) -> None:
     reference = None
     for ranks in all_ranks:
-        run = measured(ranks, refine, press)
+        run = measured(ranks, refine, press, case=case)
         reference, steps = reference or run, run["steps"]
         row = {
             "ranks": ranks,
@@ -76,6 +81,8 @@ def counts(refine: float, press: str, all_ranks: list[int]) -> None:
             "largest_difference_K": np.abs(run.temperature - reference.temperature).max(),
             "steps": steps,
             "iterations_per_step": run["iterations"] / steps,
+            "mechanical_iterations_per_step": run["sweeps"] / steps,
+            "factor_Gflop": run["factor_operations"] / 1e9,
             "collectives_per_step": run["collectives"] / steps,
             "messages_per_step": run["messages"] / steps,
             "MB_sent_per_step": run["bytes"] / steps / 1e6,
@@ -86,12 +93,12 @@ def counts(refine: float, press: str, all_ranks: list[int]) -> None:
         print("  ".join(f"{name} {value:.6g}" for name, value in row.items()), flush=True)
 
 
-def speed(sizes: list[float], presses: list[str]) -> None:
+def speed(sizes: list[float], presses: list[str], case: str) -> None:
     print("press         unknowns ranks  set-up, s  s per step  kB per unknown, in the first rank")
     for press in presses:
         runs = []
         for refine, ranks in (*((size, 1) for size in sizes), (sizes[-1], 2)):
-            runs.append(run := measured(ranks, refine, press))
+            runs.append(run := measured(ranks, refine, press, case=case))
             print(
                 f"{press:12}{run['unknowns']:10,}{ranks:6}{run['set_up']:11.1f}"
                 f"{run['seconds'] / run['steps']:12.3f}{1e3 * run['peak'] / run['unknowns']:8.2f}",
@@ -110,10 +117,11 @@ if __name__ == "__main__":
     parser.add_argument("--refine", type=float, nargs="+", default=[SMALL, LARGE])
     parser.add_argument("--press", nargs="+", default=["uniform", "viscoplastic"])
     parser.add_argument("--ranks", type=int, nargs="+", default=[1, 2, 4, 8], help="for counts")
+    parser.add_argument("--case", default="", help="a case file")
     options = parser.parse_args()
     if options.what == "speed":
-        speed(options.refine, options.press)
+        speed(options.refine, options.press, options.case)
     else:
         for press in options.press:
             print(press)
-            counts(options.refine[-1], press, options.ranks)
+            counts(options.refine[-1], press, options.ranks, options.case)

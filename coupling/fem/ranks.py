@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from mpi4py import MPI
 
 _SHARED_ERRORS = InputError, SolverError, OSError, MemoryError
+TAG = 7075
+"""Of our messages between two ranks, which must not be taken for a calling program's."""
 _BUSY_WAIT = 2e-3
 """Seconds, after which a rank that waits for the first one leaves its core to others."""
 _OVERSLEEP = 0.02
@@ -109,10 +111,10 @@ class Ranks:
         """The first rank makes a part for each rank, and each gets its own."""
         made: Any = self.only_first(parts)
         if not self.leads:
-            return self.comm.recv(source=0)
+            return self.comm.recv(source=0, tag=TAG)
         while len(made) > 1:  # one at a time, as a scatter would hold two more copies of all
             part = made.pop()
-            self.comm.send(part, len(made))
+            self.comm.send(part, len(made), TAG)
         return made[0]
 
     def _meet(self) -> None:

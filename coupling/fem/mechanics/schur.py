@@ -12,7 +12,7 @@ from coupling.arrays import Array, Indices
 from coupling.errors import SolverError
 from coupling.fem.mechanics.cholesky import NOT_HELD, Cholesky
 from coupling.fem.mechanics.dissection import Border, middle_of
-from coupling.fem.ranks import Ranks
+from coupling.fem.ranks import TAG, Ranks
 
 
 class SubstructuredCholesky:
@@ -28,15 +28,17 @@ class SubstructuredCholesky:
         self._entries, self._diagonal = entries, starts[-1 - len(border.unknowns) : -1]
         self._fronts: list[tuple[int, _Front]] = []
         self._parent: int | None = None
+        self.operations = self._local.operations
+        """This rank's, in making the factor."""
         left = border.unknowns, border.sharers
         for low, middle, high in _groups(self._comm.rank, 0, self._comm.size):
             if self._comm.rank == middle:
                 self._parent = low
-                self._comm.send(left, low)
+                self._comm.send(left, low, TAG)
                 break
-            front = _Front(left, self._comm.recv(source=middle), low, high)
+            front = _Front(left, self._comm.recv(source=middle, tag=TAG), low, high)
             self._fronts.append((middle, front))
-            left = front.left
+            left, self.operations = front.left, self.operations + front.operations
         self.entries = int(
             ranks.sums(self._local.entries + sum(f.entries for _, f in self._fronts))
         )
@@ -53,7 +55,7 @@ class SubstructuredCholesky:
             complement = front.factorise(complement, theirs)
             positive &= front.positive
         if self._parent is not None:
-            self._comm.Send(np.ascontiguousarray(complement), self._parent)
+            self._comm.Send(np.ascontiguousarray(complement), self._parent, TAG)
         if self._ranks.any(not positive):
             raise SolverError(NOT_HELD)
 
@@ -62,15 +64,15 @@ class SubstructuredCholesky:
         for child, front in self._fronts:
             values = front.forwards(values, self._received(child, (len(front.theirs),)))
         if self._parent is not None:
-            self._comm.Send(values, self._parent)
+            self._comm.Send(values, self._parent, TAG)
             values = self._received(self._parent, values.shape)
         for child, front in reversed(self._fronts):
             values, theirs = front.backwards(values)
-            self._comm.Send(theirs, child)
+            self._comm.Send(theirs, child, TAG)
         return self._local.backwards(values)
 
     def _received(self, source: int, shape: tuple[int, ...]) -> Array:
-        self._comm.Recv(values := np.empty(shape), source)
+        self._comm.Recv(values := np.empty(shape), source, TAG)
         return values
 
 
@@ -100,6 +102,7 @@ class _Front:
         self.left = unknowns[outside], sharers[outside]
         self._size, self._closed = len(unknowns), int((~outside).sum())
         self.entries = self._closed * (2 * self._size - self._closed + 1) // 2
+        self.operations = (self._size**3 - (self._size - self._closed) ** 3) / 3
 
     def factorise(self, ours: Array, theirs: Array) -> Array:
         """Gives the Schur complement on the unknowns that are `left`."""
