@@ -3,7 +3,8 @@
     python benchmarks/ranks.py counts   # answers, iterations, messages and memory on 1 to 8 ranks
     python benchmarks/ranks.py speed    # two ranks against one, and ten times the unknowns
 
-With `--case`, it is the first cycle of that case instead. The counts hold on any machine with Linux. The times need two idle cores.
+With `--case`, it is the first cycle of that case instead. The counts hold on any machine with
+Linux. The times need two idle cores.
 """
 
 import argparse

@@ -73,20 +73,16 @@ class Outlook:
         """
         space, model = self._simulation.space, self._simulation.model
         moves, blank, until = state["steady.moves"], self.cycle.blank, model.cycles.until
-        if model.cycles.count is not None or until is None or self.cycle.failure:
+        if until is None or self.cycle.failure or not (moves and blank):
             return False
-        if not (moves and blank and press_kind(model).deforms):
+        if not _settled_but_for_spots(self._simulation, self.move):
             return False
-        limit, volume, move = min(until, SETTLED), space.volume * self._is_die, self.move
-        whole, warming, squares = (space.ranks.sum(volume * move**power) for power in range(3))
         findings = self.cycle.part.findings if self.cycle.part else []
         margins = [blank.assessment.margin.min(), *(finding.margin() for finding in findings)]
         allowed = _SHARE_FOR_SPOTS * min(np.abs(margins).min(), 1)
         return bool(
             self.cycle.verdict != "incomplete"
-            and self.largest_move >= limit
-            and abs(warming) / whole < limit / 20
-            and np.sqrt(squares / whole) < limit / 2
+            and self.largest_move >= min(until, SETTLED)
             and self.largest_move > _STALLED * space.ranks.largest(moves[-1])
             and self.cycle.share_lost(self.largest_move) < allowed
         )
@@ -125,7 +121,22 @@ def rough_tolerance(simulation: Simulation, state: SimulationState) -> float | N
     tolerance, moves = simulation.model.tolerance, state["steady.moves"]
     rough = min(_ROUGH_PER_TOLERANCE * tolerance, _ROUGHEST)
     far = len(moves) > 0 and simulation.space.ranks.largest(moves[-1]) > _ROUGH_FROM * rough
+    # Another guess would not stop a spot from wandering.
+    far = far and not _settled_but_for_spots(simulation, moves[-1])
     return rough if far and rough > tolerance else None
+
+
+def _settled_but_for_spots(simulation: Simulation, move: Array) -> bool:
+    """Whether the dies' mean and their spread have settled, under a press that makes hot spots."""
+    model, space = simulation.model, simulation.space
+    if model.cycles.count is not None or not model.cycles.until or not press_kind(model).deforms:
+        return False
+    volume, limit = (
+        space.volume * ~np.isin(space.body, model.blanks),
+        min(model.cycles.until, SETTLED),
+    )
+    whole, warming, squares = (space.ranks.sum(volume * move**power) for power in range(3))
+    return bool(abs(warming) / whole < limit / 20 and np.sqrt(squares / whole) < limit / 2)
 
 
 def estimated_steady_state(simulation: Simulation, last: Outlook) -> Outcome:

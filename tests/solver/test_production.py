@@ -222,3 +222,21 @@ def test_optimise_says_when_nothing_passes(diequench):
     assert diequench("optimise", "flat-1d", "--least=stages[0].pressure=0..1 MPa")[1].startswith(
         "NONE"
     )
+
+
+@pytest.mark.parametrize(
+    ("press", "spot", "rough"),
+    [("elastic", True, False), ("elastic", False, True), ("uniform", True, True)],
+)
+def test_no_more_guesses_are_made_once_only_a_spot_is_far_out(press, spot, rough):
+    import presses
+
+    from coupling.solver.simulation import Simulation
+    from coupling.solver.steady_state import rough_tolerance
+
+    settings = {"press.model": press, "cycles": {"until": "1 K"}, "solver.refine": 0.6}
+    simulation = Simulation(presses.model_of("flat-quench", settings))
+    space, move = simulation.space, np.zeros(simulation.space.size)
+    die = np.flatnonzero(space.body == 0)
+    move[die[space.volume[die].argmin()] if spot else die] = 25
+    assert (rough_tolerance(simulation, {"steady.moves": (move,)}) is not None) == rough
