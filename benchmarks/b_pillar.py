@@ -8,6 +8,7 @@ of the parts are the first rank's, and the last line has the sum of all ranks' p
 """
 
 import argparse
+import logging
 import os
 import resource
 import runpy
@@ -64,6 +65,8 @@ def main() -> None:
     ranks = Ranks(world())
     if not ranks.leads:
         sys.stdout = Path(os.devnull).open("w")  # noqa: SIM115
+    logging.basicConfig(stream=sys.stdout, format=f"{'':34}%(message)s")
+    logging.getLogger("coupling.solver.steady_state").setLevel(logging.INFO)
     with tempfile.TemporaryDirectory() as own:
         folder = Path(ranks.first(lambda: own))
         os.environ["DIEQUENCH_CACHE"], out = str(folder), options.out or folder / "out"

@@ -68,6 +68,9 @@ class ViscoplasticPress(Press):
             Field(f"press.{name}", Location.SUBSTRUCTURE, value, rows=rows)
             for name, (value, rows) in at_rest.items()
         ] + [Field(f"press.{name}", Location.REPLICATED, value) for name, value in _DRIVE.items()]
+        # The solution as the dies last closed. The next blank finds them much as that one did.
+        zero, rows = at_rest["solution"]
+        self.fields += [Field("press.closing", Location.SUBSTRUCTURE, zero, False, rows=rows)]
 
     def solve(
         self,
@@ -188,10 +191,10 @@ class ViscoplasticPress(Press):
     ) -> tuple[dict[str, Any], ContactResponse]:
         ranks = self._space.ranks
         ramp_from, elapsed = _ramp_from(past, stage, time), max(time - past["time"], 0)
-        if time == 0 and not ranks.any(past["solution"].any()):
+        if closing := time == 0 and not ranks.any(past["solution"].any()):
             for sheet in self.structure.sheets:
                 past = {**past, **sheet.formed(temperature, fractions)}
-        start = past["solution"] + elapsed * past["solution_rate"]
+        start = past["closing"] if closing else past["solution"] + elapsed * past["solution_rate"]
         if guess is not None and (tried := guess.fields["press.time"] - past["time"]) > 0:
             start = past["solution"] + elapsed / tried * (
                 guess.fields["press.solution"] - past["solution"]
@@ -206,6 +209,7 @@ class ViscoplasticPress(Press):
         fields |= {
             "solution_rate": (fields["solution"] - past["solution"])
             * (1 / elapsed if smooth else 0),
+            "closing": fields["solution"] if closing else past["closing"],
             "time": time,
             "by_stroke": stage.by_stroke,
             "ramp_from": np.array(ramp_from),

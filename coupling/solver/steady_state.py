@@ -1,5 +1,6 @@
 """A short cut to the cyclic steady state: Anderson's method, with a steady solve as its guide."""
 
+import logging
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,6 +13,8 @@ from coupling.model.state import Changes, Field, Location, SimulationState
 from coupling.press.catalogue import press_kind
 from coupling.solver.outcome import Outcome
 from coupling.solver.simulation import Simulation
+
+log = logging.getLogger(__name__)
 
 SETTLED = 1.0
 """Kelvin. Less warming to come costs under 1 % of the rate, and is counted as numerical error."""
@@ -105,6 +108,7 @@ class Outlook:
         """The temperature at which the next cycle should start, and the method's new fields."""
         space, aim = self._simulation.space, self.aim
         ranks, weight = space.ranks, np.sqrt(space.volume)
+        log.info("The dies are up to %.3g K from their steady state.", self.largest_move)
         aims = (*state["steady.aims"], aim)[-_ANDERSON_DEPTH:]
         moves = (*state["steady.moves"], self.move)[-_ANDERSON_DEPTH:]
         if len(aims) > 1:

@@ -198,3 +198,22 @@ def test_a_slip_around_a_radius_misses_half_its_square_over_that_radius():
     missed = missed_gap(nodes.position, nodes.frame, np.full((len(nodes.area), 1), 0.5e-3))
     assert missed.max() == pytest.approx(0.5e-3**2 / (2 * 6e-3), rel=0.05)
     assert missed[np.abs(nodes.position[:, 0]) < 0.01] == pytest.approx(0, abs=1e-12)
+
+
+def test_dies_that_close_as_they_last_did_take_fewer_iterations_to_the_same_contact(caplog):
+    from coupling.solver.simulation import Simulation
+
+    simulation = Simulation(presses.hat({"stages[0].duration": "0.5 s"}))
+    first = simulation.cycle(simulation.initial)
+    is_blank = np.isin(simulation.space.body, simulation.model.blanks)
+    warm = np.where(is_blank, simulation.initial, first.end)
+    carried, iterations, ends = None, [], []
+    for _ in range(2):
+        caplog.clear()
+        with caplog.at_level("INFO", "coupling.press.increment"):
+            outcome = simulation.cycle(warm, carried=carried)
+        iterations.append(caplog.records[0].args[0])
+        carried = outcome.final.carried()
+        ends.append(outcome.end)
+    assert iterations[1] < iterations[0] / 2
+    assert ends[1] == pytest.approx(ends[0], abs=simulation.model.tolerance)
