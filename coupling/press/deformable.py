@@ -1,12 +1,14 @@
 """The presses that solve the mechanics: `viscoplastic`, and its special case `elastic`."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 from copy import copy
 from typing import Any
 
 import numpy as np
 
 from coupling.arrays import Array
+from coupling.errors import SolverError
 from coupling.fem.heat.points import Points
 from coupling.fem.mechanics.contact_term import ContactResponse
 from coupling.fem.space import Space
@@ -194,7 +196,7 @@ class ViscoplasticPress(Press):
         if closing := time == 0 and not ranks.any(past["solution"].any()):
             for sheet in self.structure.sheets:
                 past = {**past, **sheet.formed(temperature, fractions)}
-        start = past["closing"] if closing else past["solution"] + elapsed * past["solution_rate"]
+        start = past["solution"] + elapsed * past["solution_rate"]
         if guess is not None and (tried := guess.fields["press.time"] - past["time"]) > 0:
             start = past["solution"] + elapsed / tried * (
                 guess.fields["press.solution"] - past["solution"]
@@ -204,7 +206,11 @@ class ViscoplasticPress(Press):
             self.structure, past, temperature, stage.closed, loads, elapsed, fractions
         )
         extrapolated = guess is None and elapsed > 0 and ranks.any(past["solution_rate"].any())
-        fields, contact = increment.solve(start, self._tolerance, extrapolated)
+        solved = None
+        if closing and ranks.any(past["closing"].any()):
+            with suppress(SolverError):  # no step can be cut here, so it starts again from rest
+                solved = increment.solve(past["closing"], self._tolerance)
+        fields, contact = solved or increment.solve(start, self._tolerance, extrapolated)
         smooth = elapsed > 0 and time not in stage.landings
         fields |= {
             "solution_rate": (fields["solution"] - past["solution"])

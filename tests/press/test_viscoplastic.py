@@ -216,4 +216,6 @@ def test_dies_that_close_as_they_last_did_take_fewer_iterations_to_the_same_cont
         carried = outcome.final.carried()
         ends.append(outcome.end)
     assert iterations[1] < iterations[0] / 2
-    assert ends[1] == pytest.approx(ends[0], abs=simulation.model.tolerance)
+    astray = {name: value + 1e3 for name, value in carried.items()}
+    for end in ends[1], simulation.cycle(warm, carried=astray).end:
+        assert end == pytest.approx(ends[0], abs=simulation.model.tolerance)
