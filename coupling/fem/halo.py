@@ -36,9 +36,7 @@ class Halo:
     def update(self, ghosted: Array) -> Array:
         """Fetches the ghosts' values from their owners."""
         if not self._ranks.alone:
-            exchange = MPI.DOUBLE, ghosted[: self.size], ghosted[self.size :], MPI.REPLACE
-            self._forest.bcastBegin(*exchange)
-            self._forest.bcastEnd(*exchange)
+            _fetch(self._forest, ghosted[: self.size], ghosted[self.size :])
         return ghosted
 
     def extended(self, values: Array) -> Array:
@@ -66,10 +64,13 @@ class Gather:
         if held.ndim > 1:
             return np.column_stack([self(column) for column in held.T])
         wanted = np.empty(len(self._rows))
-        exchange = MPI.DOUBLE, np.ascontiguousarray(held, dtype=float), wanted, MPI.REPLACE
-        self._forest.bcastBegin(*exchange)
-        self._forest.bcastEnd(*exchange)
+        _fetch(self._forest, np.ascontiguousarray(held, dtype=float), wanted)
         return wanted
+
+
+def _fetch(forest: PETSc.SF, held: Array, wanted: Array) -> None:
+    forest.bcastBegin(MPI.DOUBLE, held, wanted, MPI.REPLACE)
+    forest.bcastEnd(MPI.DOUBLE, held, wanted, MPI.REPLACE)
 
 
 def _star_forest(starts: Indices, wanted: Indices, ranks: Ranks) -> PETSc.SF:

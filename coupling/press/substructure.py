@@ -11,7 +11,6 @@ from coupling.fem.mechanics.stiffness import BlockOperator, Stiffness
 from coupling.fem.space import Space
 from coupling.materials.expansion import ThermalStrain
 from coupling.model.model import Model
-from coupling.model.part import SteelBlank
 from coupling.press.assembly import Assembly, stiffest
 from coupling.press.contact_nodes import ContactRows
 from coupling.press.interfaces import Interfaces
@@ -90,8 +89,7 @@ class Substructure:
         self.interfaces = Interfaces(model, contact, space.at(contact.nodes), compliant=flows)
         temperature, fractions = space.local(lambda: model.first_temperature), None
         if model.part and model.part.is_steel:
-            steel = SteelBlank(model.part, space.nodes)
-            fractions = steel.spread(steel.from_furnace().fractions)
+            fractions = space.local(lambda: np.asarray(model.first_fractions))
         self.sheets = [
             Sheet(cells, model.bodies[cells.body], flows, self.interfaces.grip, at_nodes)
             for cells, at_nodes in self._cells
